@@ -1,0 +1,16 @@
+import { register as demo } from './demo.js';
+import { register as dev } from './dev.js';
+import { register as serve } from './serve.js';
+import { register as agent } from './agent.js';
+import { register as tenant } from './tenant.js';
+import { register as board } from './board.js';
+import { register as build } from './build.js';
+import { register as design } from './design.js';
+import { register as job } from './job.js';
+import { register as verify } from './verify.js';
+import { register as bitstream } from './bitstream.js';
+import { register as state } from './state.js';
+import { register as device } from './device.js';
+
+/** In the order of `--help`. Each loads its heavy libraries only when it runs. */
+export const commands = [demo, dev, serve, agent, tenant, board, build, design, job, verify, bitstream, state, device];

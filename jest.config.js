@@ -1,0 +1,16 @@
+export default {
+  roots: ['apps', 'libs', 'test'],
+  testMatch: ['**/*.spec.ts'],
+  extensionsToTreatAsEsm: ['.ts'],
+  transform: { '\\.ts$': '@swc/jest' },
+  moduleNameMapper: {
+    '^#(agent|control-plane)$': '<rootDir>/apps/$1/src/index.ts',
+    '^#bitstream/devices$': '<rootDir>/libs/bitstream/src/devices/index.ts',
+    '^#(bitstream|board|codecs|context|design|emulator|errors|installation|jobfile|netlist|protocol|scheduler|sdk)$':
+      '<rootDir>/libs/$1/src/index.ts',
+    '^(\\.{1,2}/.*)\\.js$': '$1',
+  },
+  testTimeout: 120_000,
+  maxWorkers: 2,
+  workerIdleMemoryLimit: '1500MB',
+};

@@ -1,0 +1,46 @@
+/** All that an agent sees of a board. The emulator and every driver implement exactly this. */
+
+/** The FPGA's configuration port. One port serves one operation at a time. */
+export interface ConfigPort {
+  write(words: Uint32Array): Promise<void>;
+  /** Reads words that an earlier read packet asked for. */
+  read(count: number): Promise<Uint32Array>;
+}
+
+/** The shell's registers for one slot. Its clock stands still unless a call here runs it. */
+export interface SlotRegisters {
+  /** Holds back new bus transactions, and resolves once the open ones have ended. */
+  drain(): Promise<void>;
+  /** Decoupled, the slot is cut off from the bus. Coupling also ends a drain. */
+  setDecoupled(decoupled: boolean): Promise<void>;
+  /** Clocks the circuit with `ap_rst_n` low. These cycles are not counted. */
+  reset(): Promise<void>;
+  /** Lets the clock run freely until `stop`. */
+  start(): Promise<void>;
+  /** Stops the clock, and so ends a `step` early. */
+  stop(): Promise<void>;
+  /** Runs the clock for `cycles` cycles. Resolves with the number run: fewer after a `stop`. */
+  step(cycles: number): Promise<number>;
+  cycles(): Promise<number>;
+  setCycles(cycles: number): Promise<void>;
+  /**
+   * One AXI4-Lite transaction. A stopped clock runs for just the cycles of the handshake, which
+   * are counted. Rejects with code `job-failed` if the circuit answers with an error, or never.
+   */
+  read(address: number): Promise<number>;
+  write(address: number, value: number): Promise<void>;
+}
+
+export interface BoardCapabilities {
+  /** Whether frames can be read, and so whether a job can be saved. */
+  readonly readback: boolean;
+  /** Whether `wait` should poll at fixed cycle counts, so that results never depend on timing. */
+  readonly cycleExact: boolean;
+}
+
+export interface Board {
+  readonly capabilities: BoardCapabilities;
+  readonly port: ConfigPort;
+  slot(name: string): SlotRegisters;
+  close(): Promise<void>;
+}

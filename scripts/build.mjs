@@ -1,0 +1,88 @@
+// Brings a checkout up to date: install, generate, compile, build the examples. Each stage is
+// skipped when its inputs are unchanged. Nothing here may import a package before the install.
+import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+const STAMPS = 'node_modules/.cache/hotseat';
+
+const filesUnder = (entry) => {
+  if (!fs.existsSync(entry)) return [];
+  if (fs.statSync(entry).isFile()) return [entry];
+  return fs
+    .readdirSync(entry)
+    .filter((name) => name !== 'node_modules')
+    .sort()
+    .flatMap((name) => filesUnder(path.join(entry, name)));
+};
+
+const run = (command, args, env = {}) =>
+  execFileSync(command, args, {
+    stdio: ['ignore', 2, 2],
+    env: { ...process.env, ...env },
+    shell: process.platform === 'win32',
+  });
+
+/** Runs `work` unless `output` exists and was made from the same inputs. */
+function stage(name, inputs, output, work) {
+  const hash = createHash('sha256');
+  for (const file of inputs.flatMap(filesUnder)) hash.update(file).update(fs.readFileSync(file));
+  const digest = hash.digest('hex');
+  const stamp = path.join(STAMPS, name);
+  const current = fs.existsSync(stamp) && fs.readFileSync(stamp, 'utf8') === digest;
+  if (current && fs.existsSync(output)) return;
+  console.error(`build: ${name}`);
+  work();
+  fs.mkdirSync(STAMPS, { recursive: true });
+  fs.writeFileSync(stamp, digest);
+}
+
+function install() {
+  const { dependencies, devDependencies } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
+  const complete = Object.entries({ ...dependencies, ...devDependencies }).every(
+    ([name, version]) => {
+      const manifest = `node_modules/${name}/package.json`;
+      return fs.existsSync(manifest) && JSON.parse(fs.readFileSync(manifest)).version === version;
+    },
+  );
+  if (complete) return;
+  console.error('build: installing packages');
+  run('npm', ['ci', '--include=dev', '--ignore-scripts', '--loglevel=error']);
+}
+
+function generate() {
+  stage('protocol', ['proto', 'buf.gen.yaml'], 'libs/protocol/src/generated', () =>
+    run('npx', ['buf', 'generate']),
+  );
+  stage('prisma', ['prisma/schema.prisma'], 'apps/control-plane/src/database/generated', () =>
+    // Generating never runs the native engine, which is a download from outside the registry.
+    run('npx', ['prisma', 'generate', '--no-hints'], {
+      CHECKPOINT_DISABLE: '1',
+      PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
+    }),
+  );
+}
+
+/** Strips types only; `npm run typecheck` checks them. */
+async function compile() {
+  const { transformFileSync } = await import('@swc/core');
+  const sources = ['apps', 'libs', 'bench']
+    .flatMap(filesUnder)
+    .filter((file) => /(?<!\.spec|\.fixture|\.d)\.ts$/.test(file));
+  for (const source of sources) {
+    const output = path.join('dist', source.replace(/\.ts$/, '.js'));
+    const built = fs.statSync(output, { throwIfNoEntry: false });
+    if (built && built.mtimeMs > fs.statSync(source).mtimeMs) continue;
+    fs.mkdirSync(path.dirname(output), { recursive: true });
+    fs.writeFileSync(`${output}.${process.pid}`, transformFileSync(source).code);
+    fs.renameSync(`${output}.${process.pid}`, output);
+  }
+}
+
+install();
+if (fs.existsSync('buf.gen.yaml')) generate();
+await compile();

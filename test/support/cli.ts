@@ -1,0 +1,31 @@
+import { execFile } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { installedPath } from '#installation';
+
+export const HOTSEAT = installedPath('bin/hotseat.js');
+
+/** Runs the built command. `json` is its standard output, parsed. */
+export const hotseat = (args, env = {}) =>
+  new Promise((resolve) => {
+    const options = { env: { ...process.env, ...env }, maxBuffer: 1 << 26 };
+    execFile(process.execPath, [HOTSEAT, ...args], options, (error, stdout, stderr) =>
+      resolve({
+        code: error ? error.code : 0,
+        stdout,
+        stderr,
+        get json() {
+          if (!stdout) throw new Error(`hotseat ${args.join(' ')} printed nothing: ${stderr}`);
+          return JSON.parse(stdout);
+        },
+      }),
+    );
+  });
+
+/** A folder for the enclosing suite, removed after it. Returns a function that names files in it. */
+export function scratchFolder() {
+  const folder = mkdtempSync(path.join(os.tmpdir(), 'hotseat-test-'));
+  afterAll(() => rmSync(folder, { recursive: true, force: true }));
+  return (...segments) => path.join(folder, ...segments);
+}
