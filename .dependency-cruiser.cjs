@@ -1,4 +1,4 @@
-const PURE = '^libs/(bitstream|codecs|context|design|errors|jobfile|scheduler)/';
+const PURE = '^libs/(bitstream|codecs|context|design|document|errors|jobfile|scheduler)/';
 
 const rule = (name, from, to) => ({ name, severity: 'error', from, to });
 

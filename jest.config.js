@@ -6,7 +6,7 @@ export default {
   moduleNameMapper: {
     '^#(agent|control-plane)$': '<rootDir>/apps/$1/src/index.ts',
     '^#bitstream/devices$': '<rootDir>/libs/bitstream/src/devices/index.ts',
-    '^#(bitstream|board|codecs|context|design|emulator|errors|installation|jobfile|netlist|protocol|scheduler|sdk)$':
+    '^#(bitstream|board|codecs|context|design|document|emulator|errors|examples|installation|jobfile|local-postgres|netlist|protocol|scheduler|sdk)$':
       '<rootDir>/libs/$1/src/index.ts',
     '^(\\.{1,2}/.*)\\.js$': '$1',
   },

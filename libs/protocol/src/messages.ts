@@ -1,0 +1,6 @@
+export * from './generated/hotseat/v1/admin.js';
+export * from './generated/hotseat/v1/agent.js';
+export * from './generated/hotseat/v1/design.js';
+export * from './generated/hotseat/v1/fleet.js';
+export * from './generated/hotseat/v1/job.js';
+export * from './generated/hotseat/v1/tenant.js';
