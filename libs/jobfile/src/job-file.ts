@@ -1,0 +1,42 @@
+import { z } from 'zod';
+import { parseYamlDocument } from '#document';
+import { name, wholeNumber } from './fields.js';
+import { type Step, steps } from './steps.js';
+
+const FORMAT_VERSION = 1;
+const MAX_INT32 = 2 ** 31 - 1;
+
+export interface JobSpec {
+  /** A design's name or digest. */
+  design: string;
+  /** Higher is more urgent. The default is 0. */
+  priority?: number;
+  /** A label for people. */
+  name?: string;
+  steps: Step[];
+}
+
+/** Checked alone and first, since a newer format may hold fields that this one would refuse. */
+const versioned = z.looseObject({
+  version: wholeNumber(1, MAX_INT32)
+    .refine((version) => version <= FORMAT_VERSION, {
+      error: `this release reads job files up to version ${FORMAT_VERSION}. Upgrade Hotseat`,
+    })
+    .optional(),
+});
+
+const fields = z.strictObject({
+  version: z.unknown().optional(),
+  design: name,
+  priority: wholeNumber(-MAX_INT32, MAX_INT32).optional(),
+  name: name.optional(),
+  steps: steps.refine((list) => list.length > 0, { error: 'is empty. Add a step' }),
+});
+
+/** Reads a job file in YAML or JSON. A fault names its line and field. */
+export function parseJobFile(bytes: Uint8Array, fileName: string): JobSpec {
+  const schema = versioned.transform((value): unknown => value).pipe(fields);
+  const job = parseYamlDocument(bytes, fileName, schema);
+  delete job.version;
+  return job;
+}
