@@ -1,0 +1,120 @@
+// Bit positions from Project X-Ray's database, which agree with Vivado's and ISE's `.ll` files.
+import { HotseatError } from '#errors';
+import type { BitPosition, Block, CellLayout, HalfBlock, Slice } from './cell-layout.js';
+
+const CLBS = 50;
+const BLOCKS = 10;
+const CLB_BITS = 64;
+const BLOCK_WORDS = 10;
+
+const FLIP_FLOP_MINOR = 31;
+const FLIP_FLOP_BITS = [
+  [3, 28, 33, 58, 6, 22, 41, 51],
+  [4, 29, 34, 59, 5, 23, 42, 52],
+];
+const LUT_MINORS = [32, 26];
+const RAM_FLAG_MINOR = 31;
+const SHIFT_FLAG_MINOR = 30;
+const LUT_FLAG_BITS = [16, 17, 46, 47];
+
+const BRAM_SETTINGS_MINOR = 27;
+const UPPER_RAM_BITS = 176;
+const PARITY_BITS_START = 64;
+const WRITE_INHIBIT_BIT = 145;
+const IN_USE_BITS = [99, 221];
+const FIFO_BITS = [150, 169];
+const OUTPUT_REGISTER_BITS = [
+  [69, 72],
+  [251, 248],
+];
+const PORT_A_LATCH_BITS = [
+  73, 65, 137, 121, 105, 89, 57, 41, 25, 9, 129, 113, 97, 81, 49, 33, 17, 1,
+];
+const PORT_B_LATCH_SHIFT = 6;
+/** What each bit of a cell's index within one frame adds to its offset. */
+const DATA_WEIGHTS = [16, 32, 80, 8, 4, 1, 2];
+const PARITY_WEIGHTS = [8, 4, 1, 2];
+
+function entry<T>(table: readonly T[], index: number): T {
+  const value = table[index];
+  if (value === undefined) throw new RangeError(`${index} is not in 0 to ${table.length - 1}`);
+  return value;
+}
+
+const offsetsFrom = (weights: number[]): number[] =>
+  Array.from({ length: 1 << weights.length }, (_, index) =>
+    weights.reduce((sum, weight, bit) => sum + ((index >> bit) & 1) * weight, 0),
+  );
+const DATA_OFFSETS = offsetsFrom(DATA_WEIGHTS);
+const PARITY_OFFSETS = offsetsFrom(PARITY_WEIGHTS).map((offset) => PARITY_BITS_START + offset);
+
+// The clock word lies between the lower and the upper half of a column's tiles.
+const blockStart = (tile: number): number => tile * BLOCK_WORDS + (tile >= BLOCKS / 2 ? 1 : 0);
+
+const inClb = ({ column, tile }: Slice, minor: number, bit: number): BitPosition => ({
+  address: column.address + minor,
+  offset: tile * CLB_BITS + (tile >= CLBS / 2 ? 32 : 0) + bit,
+});
+
+const inSettings = ({ column, tile }: Block, bit: number): BitPosition => ({
+  address: column.address + BRAM_SETTINGS_MINOR,
+  offset: blockStart(tile) * 32 + bit,
+});
+
+function inContent({ column, tile, half }: HalfBlock, offsets: number[], bit: number): BitPosition {
+  if (column.contentAddress === undefined) {
+    throw new HotseatError('unsupported', `column ${column.index} is not known to hold BRAM.`);
+  }
+  return {
+    address: column.contentAddress + ((bit / offsets.length) | 0),
+    offset: blockStart(tile) * 32 + half * UPPER_RAM_BITS + entry(offsets, bit % offsets.length),
+  };
+}
+
+function lutBit(slice: Slice, lut: number, bit: number): BitPosition {
+  const odd = bit & 1;
+  const upper = (bit & 8) !== 0;
+  const sliceM = slice.side === 0 && slice.column.kind !== 'clbll';
+  const minor = sliceM ? (upper ? odd : 2 + odd) : upper ? 3 - odd : odd;
+  const fromTop = (bit >> 4) * 4 + ((bit & 7) >> 1);
+  return inClb(slice, entry(LUT_MINORS, slice.side) + minor, lut * 16 + 15 - fromTop);
+}
+
+const LUTS = ['A', 'B', 'C', 'D'];
+
+export const SERIES7_CELLS: CellLayout = {
+  clbsPerColumn: CLBS,
+  blocksPerColumn: BLOCKS,
+  flipFlops: [
+    ...LUTS.map((lut) => ({ bel: `${lut}FF`, latch: `${lut}Q` })),
+    ...LUTS.map((lut) => ({ bel: `${lut}5FF`, latch: `${lut}MUX` })),
+  ],
+  luts: LUTS,
+  lutBits: 64,
+  bramDataBits: 16384,
+  bramParityBits: 2048,
+  bramLatchBits: PORT_A_LATCH_BITS.length,
+
+  flipFlop: (slice, index) =>
+    inClb(slice, FLIP_FLOP_MINOR, entry(entry(FLIP_FLOP_BITS, slice.side), index)),
+  lutBit,
+  listedLutBit: (bit) => 63 - bit,
+  lutIsRam: (slice, lut) => inClb(slice, RAM_FLAG_MINOR, entry(LUT_FLAG_BITS, lut)),
+  lutIsShiftRegister: (slice, lut) => inClb(slice, SHIFT_FLAG_MINOR, entry(LUT_FLAG_BITS, lut)),
+
+  bramData: (ram, bit) => inContent(ram, DATA_OFFSETS, bit),
+  bramParity: (ram, bit) => inContent(ram, PARITY_OFFSETS, bit),
+  bramLatch: (ram, port, bit) =>
+    inSettings(
+      ram,
+      ram.half * UPPER_RAM_BITS + port * PORT_B_LATCH_SHIFT + entry(PORT_A_LATCH_BITS, bit),
+    ),
+  bramInUse: (ram) => inSettings(ram, entry(IN_USE_BITS, ram.half)),
+  bramOutputRegister: (ram, port) =>
+    inSettings(ram, entry(entry(OUTPUT_REGISTER_BITS, ram.half), port)),
+  bramIsFifo: (ram) => inSettings(ram, entry(FIFO_BITS, ram.half)),
+  bramWriteInhibitOffset: (tile) => blockStart(tile) * 32 + WRITE_INHIBIT_BIT,
+
+  blockWords: (tile) => ({ start: blockStart(tile), end: blockStart(tile) + BLOCK_WORDS }),
+  dspMinors: [26, 27],
+};

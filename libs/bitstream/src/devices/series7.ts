@@ -1,0 +1,53 @@
+// 7-series and Zynq-7000: UG470, "7 Series FPGAs Configuration". The ECC is Project X-Ray's finding.
+import type { Family } from './family.js';
+import { SERIES7_CELLS } from './series7-cells.js';
+
+const FRAME_WORDS = 101;
+const ECC_WORD = 50;
+const ECC_MASK = 0x1fff;
+const BOTTOM_HALF = 1 << 5;
+const { clz32 } = Math;
+
+function parity(value: number): number {
+  let folded = value ^ (value >>> 16);
+  folded ^= folded >>> 8;
+  folded ^= folded >>> 4;
+  return (0x6996 >>> (folded & 15)) & 1;
+}
+
+/** A Hamming code whose positions skip the powers of two. Word 0 = 1 alone gives 0x0320. */
+function ecc(frame: Uint32Array): number {
+  let code = 0;
+  let allWords = 0;
+  for (let index = 0; index < FRAME_WORDS; index++) {
+    const word = (frame[index] ?? 0) & (index === ECC_WORD ? ~ECC_MASK : -1);
+    allWords ^= word;
+    if (parity(word)) code ^= 32 * index + (index <= 6 ? 0x1320 : index <= 37 ? 0x1340 : 0x1360);
+  }
+  for (; allWords !== 0; allWords &= allWords - 1) code ^= 31 - clz32(allWords & -allWords);
+  return (code ^ (parity(code & 0xfff) << 12)) & ECC_MASK;
+}
+
+export const SERIES7: Family = {
+  name: '7-series',
+  frameWords: FRAME_WORDS,
+  rowPadFrames: 2,
+  contentFrames: 128,
+  eccWord: ECC_WORD,
+  eccMask: ECC_MASK,
+  protectedMaskWord: 0xe00009bc,
+  closingAddress: 0x03be0000,
+  readbackLeadWords: FRAME_WORDS,
+  readbackFlushNoops: 32,
+  cells: SERIES7_CELLS,
+  encodeAddress: ({ blockType, rowField, column, minor }) =>
+    (blockType << 23) | (rowField << 17) | (column << 7) | minor,
+  decodeAddress: (address) => ({
+    blockType: (address >>> 23) & 7,
+    rowField: (address >>> 17) & 0x3f,
+    column: (address >>> 7) & 0x3ff,
+    minor: address & 0x7f,
+  }),
+  rowField: (half, distance) => (half === 'bottom' ? BOTTOM_HALF : 0) | distance,
+  ecc,
+};

@@ -1,0 +1,27 @@
+/**
+ * Bitstreams: their file forms, packets and frames, and the `.ll` files that name their state.
+ * `readBitstream` turns a file into words, `decodeStream` words into frames, and `emitPartial` and
+ * `writeBitstream` go back. Everything of `#bitstream/devices` is here too.
+ */
+export * from './devices/index.js';
+export { frameDigest } from './digest.js';
+export { frameEcc, withEcc } from './ecc.js';
+export { BITSTREAM_FORMS } from './forms/bitstream.js';
+export type { BitHeader, Bitstream, BitstreamForm } from './forms/bitstream.js';
+export { MAX_BITSTREAM_BYTES, MAX_STREAM_BYTES } from './forms/limits.js';
+export { readBitstream } from './forms/read.js';
+export { writeBitstream } from './forms/write.js';
+export { checkLogicLocations } from './logic-location-check.js';
+export {
+  formatLogicLocations,
+  MAX_LOGIC_LOCATION_BYTES,
+  parseLogicLocations,
+  type ListedBit,
+  type LogicLocation,
+} from './logic-location.js';
+export { maskFor } from './mask.js';
+export { describePart, formatDeviceFile, parseDeviceFile } from './part-file.js';
+export { checkStream, type StreamSummary } from './stream/check.js';
+export { decodeStream, type DecodedStream } from './stream/decode.js';
+export { emitPartial, type PartialContent } from './stream/partial.js';
+export { StreamWriter } from './stream/writer.js';

@@ -1,0 +1,100 @@
+import { HotseatError } from '#errors';
+import { Command, Ctl0, hex32, Register, withoutRevision } from '../devices/index.js';
+import { damaged } from '../problems.js';
+import { updateCrc } from './crc.js';
+import { otherFamilyOf, unsupportedFamily } from './other-families.js';
+import { readPackets, type Packet } from './packets.js';
+
+export interface StreamSummary {
+  idcode?: number;
+  /** How many packets write each register, and how often each command is given, by name. */
+  registers: Record<string, number>;
+  commands: Record<string, number>;
+  /** Whether a CRC vouches for every frame. Some tools write none. */
+  crcChecked: boolean;
+}
+
+/** Up to Virtex-II and Spartan-3, IDCODE was the register that is now COR1. */
+const OLD_IDCODE_REGISTER = Register.COR1;
+/** No part has more than four dies. */
+const MAX_NESTING = 4;
+
+const namesOf = (table: Record<string, number>) =>
+  new Map(Object.entries(table).map(([name, value]) => [value, name]));
+const REGISTER_NAMES = namesOf(Register);
+const COMMAND_NAMES = namesOf(Command);
+
+function tally(counts: Record<string, number>, names: Map<number, string>, value: number): void {
+  const key = names.get(value) ?? (value < 32 ? String(value) : 'other');
+  counts[key] = (counts[key] ?? 0) + 1;
+}
+
+/** Stops at the first sign of a stream whose remainder would be misread. */
+function refuseUnreadable({ register, data }: Packet, summary: StreamSummary, name: string): void {
+  const value = data[0] ?? 0;
+  const opening = summary.idcode === undefined;
+  const family = opening && register === OLD_IDCODE_REGISTER ? otherFamilyOf(value) : undefined;
+  if (family) throw unsupportedFamily(name, family, value);
+
+  const decrypts = register === Register.CTL0 && value & Ctl0.DECRYPT;
+  const ciphered = register === Register.CBC || register === Register.ENCRYPTED_LENGTH;
+  if (decrypts || ciphered) {
+    throw new HotseatError(
+      'unsupported',
+      `${name} is encrypted, so its frames cannot be checked nor its state read back. ` +
+        'Write it again with BITSTREAM.ENCRYPTION.ENCRYPT set to NO.',
+    );
+  }
+  if (register === Register.LOUT && summary.registers.FDRI) {
+    throw new HotseatError(
+      'unsupported',
+      `${name} is a debug bitstream: it follows each frame with its address, and cannot be ` +
+        'loaded as it is. Write it again with BITSTREAM.GENERAL.DEBUGBITSTREAM set to NO.',
+    );
+  }
+}
+
+function checkDie(words: Uint32Array, name: string, depth: number): StreamSummary {
+  if (depth > MAX_NESTING) throw damaged(name, 'it nests more streams than any part has dies');
+  const summary: StreamSummary = { registers: {}, commands: {}, crcChecked: true };
+  let crc = 0;
+  let framesAwaitCrc = false;
+  for (const packet of readPackets(words, name)) {
+    const { register, data, at } = packet;
+    refuseUnreadable(packet, summary, name);
+    tally(summary.registers, REGISTER_NAMES, register);
+    if (register === Register.CRC) {
+      if (data.length !== 1 || data[0] !== crc) {
+        const values = `it holds ${hex32(data[0] ?? 0)}, and the data gives ${hex32(crc)}`;
+        throw damaged(name, `the CRC at word ${at} does not match: ${values}`);
+      }
+      crc = 0;
+      framesAwaitCrc = false;
+      continue;
+    }
+    crc = updateCrc(crc, register, data);
+    if (register === Register.FDRI) framesAwaitCrc = true;
+    if (register === Register.NEXT_SLR) checkDie(data, name, depth + 1);
+    if (register === Register.IDCODE) {
+      const idcode = data[0] ?? 0;
+      summary.idcode ??= idcode;
+      if (withoutRevision(idcode) !== withoutRevision(summary.idcode)) {
+        throw damaged(name, `it has two IDCODEs, ${hex32(summary.idcode)} and ${hex32(idcode)}`);
+      }
+    }
+    for (const command of register === Register.CMD ? data : []) {
+      tally(summary.commands, COMMAND_NAMES, command);
+      if (command !== Command.RCRC) continue;
+      // This is how a stream with its CRC turned off passes the place of a check.
+      if (framesAwaitCrc) summary.crcChecked = false;
+      crc = 0;
+      framesAwaitCrc = false;
+    }
+  }
+  if (framesAwaitCrc && summary.registers.CRC) throw damaged(name, 'its final CRC is missing');
+  return { ...summary, crcChecked: summary.crcChecked && !framesAwaitCrc };
+}
+
+/** Checks that a stream is whole and that its CRCs match. This needs no table of its part. */
+export const checkStream = (words: Uint32Array, name = 'the bitstream'): StreamSummary =>
+  checkDie(words, name, 1);

@@ -1,0 +1,41 @@
+// The stream CRC is a reflected CRC-32C over 37 bits for each word written: its 32 bits, then the
+// register's 5. From zero, CMD <- SHUTDOWN gives 0x5da98e32, which Vivado's partials all hold.
+import { REGISTERS_OUTSIDE_CRC } from '../devices/index.js';
+
+const POLYNOMIAL = 0x82f63b78;
+const REGISTER_BITS = 5;
+const STEP_BITS = 32 + REGISTER_BITS;
+
+function shift(value: number, bits: number): number {
+  let crc = value;
+  for (let bit = 0; bit < bits; bit++) crc = (crc >>> 1) ^ (crc & 1 ? POLYNOMIAL : 0);
+  return crc;
+}
+
+/** `shift` is linear, so it is the XOR of what it does to each byte of its input. */
+const tableFor = (bits: number): Int32Array =>
+  Int32Array.from({ length: 1024 }, (_, index) => shift((index & 255) << (8 * (index >> 8)), bits));
+
+const ONE_WORD = tableFor(STEP_BITS);
+const TWO_WORDS = tableFor(2 * STEP_BITS);
+
+const advance = (table: Int32Array, value: number): number =>
+  (table[value & 255] ?? 0) ^
+  (table[256 | ((value >>> 8) & 255)] ?? 0) ^
+  (table[512 | ((value >>> 16) & 255)] ?? 0) ^
+  (table[768 | (value >>> 24)] ?? 0);
+
+/** The CRC after `words` are written to `register`. */
+export function updateCrc(before: number, register: number, words: Uint32Array): number {
+  if (REGISTERS_OUTSIDE_CRC.includes(register)) return before;
+  const once = shift(register, REGISTER_BITS);
+  const twice = advance(ONE_WORD, once) ^ once;
+  let crc = before | 0;
+  let at = 0;
+  // Two words a step: the second one's look-ups need not wait for the first one's.
+  for (; at + 1 < words.length; at += 2) {
+    crc = advance(TWO_WORDS, crc ^ (words[at] ?? 0)) ^ advance(ONE_WORD, words[at + 1] ?? 0) ^ twice;
+  }
+  if (at < words.length) crc = advance(ONE_WORD, crc ^ (words[at] ?? 0)) ^ once;
+  return crc >>> 0;
+}

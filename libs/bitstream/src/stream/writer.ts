@@ -1,0 +1,145 @@
+import { HotseatError } from '#errors';
+import { BUS_WIDTH_WORDS, Command, DUMMY_WORD, hex32, NOOP_WORD } from '../devices/index.js';
+import { Opcode, PAD_FRAME, Register, SYNC_WORD } from '../devices/index.js';
+import type { Device, Frames } from '../devices/index.js';
+import { updateCrc } from './crc.js';
+import { MAX_TYPE1_WORDS, type1Header, type2Header } from './packets.js';
+
+const LEADING_DUMMIES = 8;
+const TRAILING_NOOPS = 16;
+
+/** Builds a stream of packets and keeps its CRC. Calls chain, and `finish` gives the words. */
+export class StreamWriter {
+  readonly #chunks: Uint32Array[] = [];
+  #crc = 0;
+
+  constructor(private readonly device: Device) {}
+
+  /** The opening of every stream: padding, bus width detection, the sync word and a NOOP. */
+  sync(): this {
+    const dummies = (count: number): number[] => Array<number>(count).fill(DUMMY_WORD);
+    this.#raw(...dummies(LEADING_DUMMIES), ...BUS_WIDTH_WORDS, ...dummies(2), SYNC_WORD);
+    return this.noop();
+  }
+
+  /** Ends the packets, with NOOPs to push the last of them through. */
+  desync(): this {
+    return this.command(Command.DESYNC).noop(TRAILING_NOOPS);
+  }
+
+  noop(count = 1): this {
+    this.#chunks.push(new Uint32Array(count).fill(NOOP_WORD));
+    return this;
+  }
+
+  write(register: number, ...values: number[]): this {
+    return this.#header(Opcode.WRITE, register, values.length).#data(
+      register,
+      Uint32Array.from(values),
+    );
+  }
+
+  /** Asks for `count` words of a register. */
+  read(register: number, count: number): this {
+    return this.#header(Opcode.READ, register, count);
+  }
+
+  command(command: number): this {
+    this.write(Register.CMD, command);
+    if (command === Command.RCRC) this.#crc = 0;
+    return this;
+  }
+
+  /** Sets the bits of CTL0 that `mask` selects. */
+  control(mask: number, value: number): this {
+    return this.write(Register.MASK, mask).write(Register.CTL0, value);
+  }
+
+  idcode(): this {
+    return this.write(Register.IDCODE, this.device.idcode);
+  }
+
+  /** Has the device check the CRC of everything since the last check or RCRC. */
+  crc(): this {
+    this.write(Register.CRC, this.#crc);
+    this.#crc = 0;
+    return this;
+  }
+
+  /** One write from `address`. The last of `frames` only pushes the others in, and is not stored. */
+  burst(address: number, frames: readonly Uint32Array[]): this {
+    const { frameWords } = this.device.family;
+    this.command(Command.WCFG).noop().write(Register.FAR, address).noop();
+    this.#header(Opcode.WRITE, Register.FDRI, frames.length * frameWords);
+    for (const frame of frames) {
+      if (frame.length !== frameWords) {
+        throw new HotseatError('internal', `a frame has ${frame.length} words, not ${frameWords}.`);
+      }
+      this.#data(Register.FDRI, frame);
+    }
+    return this;
+  }
+
+  /** Stores frames, with a burst for each run of neighbours within a row. */
+  frames(frames: Frames): this {
+    const { device } = this;
+    const runs: { address: number; frames: Uint32Array[] }[] = [];
+    let next = -1;
+    for (const [address, frame] of [...frames].sort(([a], [b]) => a - b)) {
+      const index = device.indexOf(address);
+      if (index < 0) {
+        throw new HotseatError('invalid-input', `${device.name} has no frame ${hex32(address)}.`);
+      }
+      if (index !== next) runs.push({ address, frames: [] });
+      runs.at(-1)?.frames.push(frame);
+      next = index + 1;
+    }
+    const pad = new Uint32Array(device.family.frameWords);
+    for (const run of runs) this.burst(run.address, [...run.frames, pad]);
+    return this;
+  }
+
+  /** Stores the mask of the whole device, in one burst. */
+  mask(mask: Frames): this {
+    const { order, imageFrames, family } = this.device;
+    const pad = new Uint32Array(family.frameWords);
+    const frames = order.slice(imageFrames).map((address) => {
+      const frame = address === PAD_FRAME ? pad : mask.get(address);
+      if (frame) return frame;
+      throw new HotseatError(
+        'invalid-input',
+        `the mask lacks frame ${hex32(address)}, which would leave that column unprotected.`,
+      );
+    });
+    return this.burst(order[imageFrames] ?? 0, frames);
+  }
+
+  finish(): Uint32Array {
+    const words = new Uint32Array(this.#chunks.reduce((sum, chunk) => sum + chunk.length, 0));
+    let at = 0;
+    for (const chunk of this.#chunks) {
+      words.set(chunk, at);
+      at += chunk.length;
+    }
+    return words;
+  }
+
+  /** Frame data always gets a type 2 header, as in the vendor's streams and drivers. */
+  #header(opcode: number, register: number, count: number): this {
+    const frameData = register === Register.FDRI || register === Register.FDRO;
+    return frameData || count > MAX_TYPE1_WORDS
+      ? this.#raw(type1Header(opcode, register, 0), type2Header(opcode, count))
+      : this.#raw(type1Header(opcode, register, count));
+  }
+
+  #data(register: number, words: Uint32Array): this {
+    this.#crc = updateCrc(this.#crc, register, words);
+    this.#chunks.push(words);
+    return this;
+  }
+
+  #raw(...words: number[]): this {
+    this.#chunks.push(Uint32Array.from(words));
+    return this;
+  }
+}
