@@ -1,5 +1,112 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
+import type { BoardFile, NamedFile } from '#design';
+import { readInput, writeOutput } from '../files.js';
+import { fields, type JsonOption, report, withProgress } from '../output.js';
 
-export function register(_program: Command): void {
-  return;
+interface SlotArgument {
+  name: string;
+  path: string;
+}
+
+interface ImportOptions extends JsonOption {
+  static: string;
+  slot: SlotArgument[];
+  name?: string;
+  output: string;
+}
+
+function addSlot(argument: string, earlier: SlotArgument[] = []): SlotArgument[] {
+  const parts = /^([^=]+)=(.+)$/.exec(argument);
+  if (!parts) throw new InvalidArgumentError('Write it as NAME=FILE, such as pr_0=pr_0_gpio.bit.');
+  return [...earlier, { name: parts[1], path: parts[2] }];
+}
+
+export async function readBitstreamFile(path: string): Promise<NamedFile> {
+  const { MAX_BITSTREAM_BYTES } = await import('#bitstream');
+  return { name: path, bytes: await readInput(path, MAX_BITSTREAM_BYTES) };
+}
+
+export async function readBoardFile(path: string): Promise<BoardFile> {
+  const { parseBoardFile } = await import('#design');
+  const { MAX_DOCUMENT_BYTES } = await import('#document');
+  return parseBoardFile(await readInput(path, MAX_DOCUMENT_BYTES), path);
+}
+
+async function show(board: BoardFile, options: JsonOption): Promise<void> {
+  const { summariseBoard } = await import('#design');
+  const { default: Table } = await import('cli-table3');
+  const summary = summariseBoard(board);
+  report(options, summary, () => {
+    const { name, part, shell, driver, slots } = summary;
+    const table = new Table({
+      head: ['slot', 'region', 'columns', 'frames', 'static routing', 'relocates to'],
+      style: { head: [], border: [], compact: true },
+    });
+    for (const slot of slots) {
+      const kinds = Object.entries(slot.columns).map(
+        ([kind, count]) => `${count} ${kind.toUpperCase()}`,
+      );
+      table.push([
+        slot.name,
+        slot.region,
+        kinds.sort().join(', '),
+        slot.frameCount,
+        `${slot.staticRoutingBits} bits`,
+        slot.relocatesTo.join(', ') || 'none',
+      ]);
+    }
+    return `${fields({ board: name, part, shell, driver: driver.kind })}\n${table.toString()}`;
+  });
+}
+
+async function importAction(options: ImportOptions): Promise<void> {
+  const { formatBoardFile, importBoard } = await import('#design');
+  const board = await withProgress(async (update) => {
+    const staticDesign = await readBitstreamFile(options.static);
+    const slots = [];
+    for (const { name, path } of options.slot)
+      slots.push({ name, partial: await readBitstreamFile(path) });
+    update(`Learning the slots of ${options.static}`);
+    return importBoard({ name: options.name, staticDesign, slots });
+  });
+  await writeOutput(options.output, formatBoardFile(board));
+  await show(board, options);
+}
+
+export function register(program: Command): void {
+  const board = program.command('board').description('make and check board files');
+
+  board
+    .command('import')
+    .description("learn a board's slots from Vivado's bitstreams")
+    .requiredOption('--static <file>', 'the full bitstream of the static design')
+    .requiredOption(
+      '--slot <name=file...>',
+      "a slot's name and any one of its partials; may repeat",
+      addSlot,
+    )
+    .requiredOption('-o, --output <file>', 'the board file to write')
+    .option('--name <name>', "the board's name; leave it out to use the file for several boards")
+    .option('--json', 'print the board as JSON')
+    .addHelpText(
+      'after',
+      `
+The partials must be built with RESET_AFTER_RECONFIG. The board file holds all that
+was learned, and starts with the emulator as its driver.
+
+Example:
+  hotseat board import --static top.bit --slot pr_0=pr_0_gpio.bit --slot pr_1=pr_1_gpio.bit -o board.yaml`,
+    )
+    .action(importAction);
+
+  board
+    .command('show')
+    .description('check a board file and list its slots')
+    .argument('[file]', 'a board file; without one, the default virtual board')
+    .option('--json', 'print the board as JSON')
+    .addHelpText('after', '\nExample:\n  hotseat board show board.yaml')
+    .action(async (path: string | undefined, options: JsonOption) => {
+      const { defaultVirtualBoard } = await import('#design');
+      await show(path === undefined ? defaultVirtualBoard() : await readBoardFile(path), options);
+    });
 }

@@ -1,0 +1,154 @@
+import { parseLogicLocations } from '#bitstream';
+import {
+  type BuriedState,
+  findBuriedState,
+  mapState,
+  parseCellMap,
+} from '#context';
+import { HotseatError } from '#errors';
+import { type Build, encodeBuild } from './build.js';
+import { groupUploads, type Upload } from './design-files.js';
+import { digestOf, sha256 } from './digest.js';
+import { explainMisfit } from './fit.js';
+import { digestFrames } from './frame-bits.js';
+import type { NamedFile } from './limits.js';
+import { readPartial } from './partial.js';
+import { describeShell, type Shell } from './shell.js';
+import { matchSlot, requirePart } from './slot-match.js';
+
+export interface AdmittedBuild {
+  /** The SHA-256 of `bytes`. */
+  digest: string;
+  /** What `decodeBuild` reads. */
+  bytes: Uint8Array;
+  part: string;
+  shellDigest: string;
+  slotName: string;
+  slotSignature: string;
+  stateClass: string;
+  stateBits: number;
+  stateFrames: number;
+  frameCount: number;
+}
+
+export interface AdmittedDesign {
+  /** Of frames and state names only: not of the files' form, names or order. */
+  digest: string;
+  preemptible: boolean;
+  buried: BuriedState[];
+  builds: AdmittedBuild[];
+}
+
+interface Accepted {
+  fileName: string;
+  shell: Shell;
+  build: Build;
+}
+
+function accept(
+  { partial: file, logicLocations, cellMap }: Upload,
+  shells: readonly Shell[],
+): Accepted {
+  const partial = readPartial(file);
+  const { shell, slot } = matchSlot(partial, shells);
+  const { device, blanking, frames } = partial;
+  const sources = {
+    locations: logicLocations && parseLogicLocations(logicLocations.bytes, logicLocations.name),
+    cellMap: cellMap && parseCellMap(cellMap.bytes, cellMap.name),
+  };
+  try {
+    const stateMap = mapState({ device, frames, ...sources });
+    const buried = findBuriedState(device, frames);
+    return {
+      fileName: file.name,
+      shell,
+      build: { home: slot, blanking, frames, stateMap, buried },
+    };
+  } catch (error) {
+    if (!(error instanceof HotseatError)) throw error;
+    throw new HotseatError(error.code, `${file.name}: ${error.message}`, { cause: error });
+  }
+}
+
+/** A package may hold builds for slots that no board offers, but one of them must fit somewhere. */
+function requireRoom(
+  name: string,
+  builtFor: Shell,
+  accepted: Accepted[],
+  shells: readonly Shell[],
+): void {
+  const samePart = requirePart(name, builtFor.device.name, shells);
+  const signatures = new Set(
+    samePart.flatMap(({ slots }) => slots.map(({ signature }) => signature)),
+  );
+  if (accepted.some(({ build }) => signatures.has(build.home.signature))) return;
+  const example = explainMisfit(accepted[0].build.home, samePart[0].slots[0]);
+  throw new HotseatError(
+    'refused',
+    `${name} is built for ${describeShell(builtFor)}, and fits no slot of ${samePart.map(describeShell).join(' or ')}: ${String(example)}. Build it for a shell that a board here has.`,
+  );
+}
+
+function requireFreeSlot(accepted: Accepted[], next: Accepted): void {
+  const { location, signature, name } = next.build.home;
+  const rival = accepted.find(
+    ({ build: { home } }) => home.location === location && home.signature === signature,
+  );
+  if (!rival) return;
+  throw new HotseatError(
+    'invalid-input',
+    `${rival.fileName} and ${next.fileName} are both builds for slot ${name}. A design has one build for each slot: push different circuits under different names.`,
+  );
+}
+
+const contentDigest = ({ home, blanking, frames, stateMap }: Build): string =>
+  digestOf(
+    home.device.name,
+    digestFrames(blanking),
+    digestFrames(frames),
+    JSON.stringify(stateMap.cells.map(({ kind, address, offset, name }) => [kind, address, offset, name])),
+  );
+
+function summarise({ shell, build }: Accepted): AdmittedBuild {
+  const { home, frames, stateMap } = build;
+  const bytes = encodeBuild(build);
+  return {
+    digest: sha256(bytes),
+    bytes,
+    part: home.device.name,
+    shellDigest: shell.digest,
+    slotName: home.name,
+    slotSignature: home.signature,
+    stateClass: stateMap.stateClass,
+    stateBits: stateMap.bitCount,
+    stateFrames: stateMap.frameAddresses.length,
+    frameCount: frames.size,
+  };
+}
+
+/**
+ * Checks a push (packages, or partials with their `.ll` and `.cells` files) against the shells that
+ * boards have, and keeps only its frames. Throws at the first file that may not be loaded.
+ */
+export function admitDesign(files: readonly NamedFile[], shells: readonly Shell[]): AdmittedDesign {
+  const accepted: Accepted[] = [];
+  for (const { uploads, packaged } of groupUploads(files)) {
+    for (const upload of uploads) {
+      const next = accept(upload, packaged ? [packaged.shell] : shells);
+      requireFreeSlot(accepted, next);
+      accepted.push(next);
+    }
+    if (packaged)
+      requireRoom(packaged.name, packaged.shell, accepted.slice(-uploads.length), shells);
+  }
+  const orderKey = ({ build: { home } }: Accepted): string =>
+    `${home.name} ${home.location} ${home.signature}`;
+  accepted.sort((a, b) => (orderKey(a) < orderKey(b) ? -1 : 1));
+  const buried = accepted.flatMap(({ build }) => build.buried);
+  return {
+    digest: digestOf(...accepted.map(({ build }) => contentDigest(build)).sort()),
+    preemptible: buried.length === 0,
+    buried,
+    builds: accepted.map(summarise),
+  };
+}

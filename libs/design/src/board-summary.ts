@@ -1,0 +1,53 @@
+import { regionColumns, regionFrames } from '#bitstream';
+import type { BoardFile, DriverSettings } from './board-file.js';
+import { describeColumns } from './columns.js';
+import { countBits } from './frame-bits.js';
+import type { Shell, Slot } from './shell.js';
+
+interface SlotSummary {
+  name: string;
+  region: string;
+  /** How many columns of each kind. */
+  columns: Record<string, number>;
+  frameCount: number;
+  staticRoutingBits: number;
+  signature: string;
+  /** The other slots that take this one's builds. */
+  relocatesTo: string[];
+}
+
+interface BoardSummary {
+  name: string | null;
+  part: string;
+  shell: string;
+  driver: DriverSettings;
+  slots: SlotSummary[];
+}
+
+function summariseSlot(
+  { name, device, region, signature, staticRouting }: Slot,
+  shell: Shell,
+): SlotSummary {
+  const columns: Partial<Record<string, number>> = {};
+  for (const { kind } of regionColumns(device, region)) columns[kind] = (columns[kind] ?? 0) + 1;
+  return {
+    name,
+    region: describeColumns(region),
+    columns: columns as Record<string, number>,
+    frameCount: regionFrames(device, region).length,
+    staticRoutingBits: countBits(staticRouting),
+    signature,
+    relocatesTo: shell.slots
+      .filter((other) => other.signature === signature && other.name !== name)
+      .map((other) => other.name),
+  };
+}
+
+/** A board as plain data, for people and for JSON. */
+export const summariseBoard = ({ name, shell, driver }: BoardFile): BoardSummary => ({
+  name: name ?? null,
+  part: shell.device.name,
+  shell: shell.digest,
+  driver,
+  slots: shell.slots.map((slot) => summariseSlot(slot, shell)),
+});

@@ -1,0 +1,94 @@
+import { HotseatError } from '#errors';
+import { isZip } from './archive.js';
+import { MAX_DESIGN_BYTES, MAX_DESIGN_FILES, type NamedFile } from './limits.js';
+import { readPackage } from './package.js';
+import type { Shell } from './shell.js';
+
+/** A partial with the files that name its state. */
+export interface Upload {
+  partial: NamedFile;
+  logicLocations?: NamedFile;
+  cellMap?: NamedFile;
+}
+
+/** A package brings the shell that it was built for. Loose partials do not. */
+export interface UploadGroup {
+  uploads: Upload[];
+  packaged?: { name: string; shell: Shell };
+}
+
+const COMPANIONS = [
+  ['logicLocations', /\.ll(\.gz)?$/i],
+  ['cellMap', /\.cells$/i],
+] as const;
+
+const baseName = (name: string): string =>
+  name
+    .replace(/\.gz$/i, '')
+    .replace(/\.[^./\\]*$/, '')
+    .toLowerCase();
+const withoutFolder = (name: string): string => name.replace(/^.*[/\\]/, '');
+
+const invalid = (message: string): HotseatError => new HotseatError('invalid-input', message);
+
+function ownerOf(companion: NamedFile, uploads: Upload[]): Upload {
+  const base = baseName(companion.name);
+  const beside = uploads.filter(({ partial }) => baseName(partial.name) === base);
+  const owners =
+    beside.length > 0
+      ? beside
+      : uploads.filter(
+          ({ partial }) => withoutFolder(baseName(partial.name)) === withoutFolder(base),
+        );
+  if (owners.length === 1) return owners[0];
+  throw invalid(
+    owners.length === 0
+      ? `${companion.name} belongs to none of the partials. Give it the base name of its partial, as in uart.bit and uart.ll.`
+      : `${companion.name} could belong to ${owners.map(({ partial }) => partial.name).join(' or ')}. Give each partial its own base name.`,
+  );
+}
+
+function pair(files: readonly NamedFile[]): Upload[] {
+  const isCompanion = ({ name }: NamedFile): boolean =>
+    COMPANIONS.some(([, ending]) => ending.test(name));
+  const uploads: Upload[] = files
+    .filter((file) => !isCompanion(file))
+    .map((partial) => ({ partial }));
+  for (const [role, ending] of COMPANIONS) {
+    for (const file of files.filter(({ name }) => ending.test(name))) {
+      const owner = ownerOf(file, uploads);
+      const other = owner[role];
+      if (other)
+        throw invalid(
+          `${other.name} and ${file.name} both describe ${owner.partial.name}. Push one of them.`,
+        );
+      owner[role] = file;
+    }
+  }
+  return uploads;
+}
+
+function unpacked({ name, bytes }: NamedFile): UploadGroup {
+  const { shell, builds } = readPackage(bytes, name);
+  const uploads = builds.map(({ slot, bitstream, logicLocations, cellMap }) => ({
+    partial: { name: `${name} (${slot}.bit)`, bytes: bitstream },
+    logicLocations: logicLocations && { name: `${name} (${slot}.ll)`, bytes: logicLocations },
+    cellMap: cellMap && { name: `${name} (${slot}.cells)`, bytes: cellMap },
+  }));
+  return { uploads, packaged: { name, shell } };
+}
+
+/** Sorts a push into partials and their companions. Packages are opened one at a time. */
+export function* groupUploads(files: readonly NamedFile[]): Generator<UploadGroup> {
+  if (files.length === 0)
+    throw invalid('a design needs at least one file. Push a .hsd package or partial bitstreams.');
+  const size = files.reduce((sum, { bytes }) => sum + bytes.length, 0);
+  if (files.length > MAX_DESIGN_FILES || size > MAX_DESIGN_BYTES) {
+    throw new HotseatError(
+      'too-large',
+      `a design may have ${MAX_DESIGN_FILES} files and ${MAX_DESIGN_BYTES} bytes, and this one has ${files.length} and ${size}. Push fewer builds, or gzip them.`,
+    );
+  }
+  yield { uploads: pair(files.filter(({ bytes }) => !isZip(bytes))) };
+  for (const file of files.filter(({ bytes }) => isZip(bytes))) yield unpacked(file);
+}

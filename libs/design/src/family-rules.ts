@@ -1,0 +1,33 @@
+import type { Device } from '#bitstream';
+import { HotseatError } from '#errors';
+
+/** What Vivado's partial bitstreams for one family are made of. Anything else is refused. */
+interface FamilyRules {
+  registers: readonly string[];
+  commands: readonly string[];
+  /**
+   * The minors in which the blanking pass holds the static design's routing and nothing else.
+   * Outside them it varies with the module, or is all ones.
+   */
+  routingMinors: readonly [first: number, last: number];
+  /** Columns alternate between left-hand and right-hand tiles, whose bits differ. */
+  columnPeriod: number;
+}
+
+const RULES: Partial<Record<string, FamilyRules>> = {
+  '7-series': {
+    registers: ['CRC', 'FAR', 'FDRI', 'CMD', 'MASK', 'CTL0', 'CTL1', 'IDCODE', 'MFWR'],
+    commands: ['NULL', 'WCFG', 'MFW', 'START', 'RCRC', 'GRESTORE', 'SHUTDOWN', 'DESYNC'],
+    routingMinors: [2, 23],
+    columnPeriod: 2,
+  },
+};
+
+export function rulesFor({ name, family }: Device): FamilyRules {
+  const rules = RULES[family.name];
+  if (rules) return rules;
+  throw new HotseatError(
+    'unsupported',
+    `${name} is a ${family.name} part. Slots are supported on ${Object.keys(RULES).join(', ')} parts.`,
+  );
+}

@@ -1,0 +1,21 @@
+/**
+ * What may run where: shells and their slots, board files, the admission of tenants' partial
+ * bitstreams, stored builds and `.hsd` packages, and the rules for moving a job between slots.
+ */
+export { admitDesign, type AdmittedBuild, type AdmittedDesign } from './admission.js';
+export {
+  type BoardFile,
+  defaultVirtualBoard,
+  type DriverSettings,
+  formatBoardFile,
+  parseBoardFile,
+} from './board-file.js';
+export { type Build, decodeBuild, encodeBuild } from './build.js';
+export { importBoard } from './import-board.js';
+export { MAX_DESIGN_BYTES, MAX_DESIGN_FILES, type NamedFile } from './limits.js';
+export { chooseBuild, explainMove, type Move, type MoveKind, type Place } from './moves.js';
+export { type DesignPackage, type PackagedBuild, readPackage, writePackage } from './package.js';
+export { placeBuild, type PlacedBuild, relocatePartial } from './placement.js';
+export { decodeShell, encodeShell } from './shell-format.js';
+export { defaultVirtualShell, findSlot, type Shell, type Slot } from './shell.js';
+export { summariseBoard } from './board-summary.js';

@@ -1,0 +1,64 @@
+import {
+  type Bitstream,
+  type DecodedStream,
+  decodeStream,
+  readBitstream,
+  type Region,
+  regionOfFrames,
+} from '#bitstream';
+import { HotseatError } from '#errors';
+import { rulesFor } from './family-rules.js';
+import type { NamedFile } from './limits.js';
+
+export interface PartialBitstream
+  extends
+    Pick<DecodedStream, 'device' | 'frames' | 'blanking' | 'mask'>,
+    Pick<Bitstream, 'form' | 'header'> {
+  name: string;
+  region: Region;
+}
+
+const refused = (message: string): HotseatError => new HotseatError('refused', message);
+
+/** None of these packets would be sent on, but a file that has others is not what it claims to be. */
+function checkPackets(name: string, { device, packets }: DecodedStream): void {
+  const rules = rulesFor(device);
+  const register = Object.keys(packets.registers).find((each) => !rules.registers.includes(each));
+  const command = Object.keys(packets.commands).find((each) => !rules.commands.includes(each));
+  const deed =
+    (command && `gives the command ${command}`) ?? (register && `writes the register ${register}`);
+  if (deed)
+    throw refused(
+      `${name} ${deed}, which a partial bitstream may not. Use the file as Vivado wrote it.`,
+    );
+}
+
+/** Decodes a partial to its frames, and refuses whatever no slot of any shell could take. */
+export function readPartial({ name, bytes }: NamedFile): PartialBitstream {
+  const { form, header, words } = readBitstream(bytes, name);
+  const stream = decodeStream(words, name);
+  const { device, frames, blanking, mask } = stream;
+  if (!stream.partial) {
+    throw refused(
+      `${name} is a full bitstream for ${device.name}, and a slot takes a partial one: loading it would replace the shell. Use the _partial.bit that Vivado wrote for the slot.`,
+    );
+  }
+  if (frames.size === 0)
+    throw refused(`${name} writes no frames. Check that it is the right file.`);
+  checkPackets(name, stream);
+  if (mask.size === 0) {
+    throw refused(
+      `${name} has no mask, so it was built without RESET_AFTER_RECONFIG and its flip-flops would not be initialised. Set that property on the Pblock and build it again.`,
+    );
+  }
+  return {
+    name,
+    form,
+    header,
+    device,
+    frames,
+    blanking,
+    mask,
+    region: regionOfFrames(device, frames.keys()),
+  };
+}
