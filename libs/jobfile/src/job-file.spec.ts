@@ -39,6 +39,11 @@ steps:
     },
   );
 
+  test('takes a blank optional field as absent, and trims the design', () => {
+    const blank = `name:\npriority: null\n${withStep('run: { cycles: 1 }').replace(': d', ': " d "')}`;
+    expect(parse(blank)).toEqual({ design: 'd', steps: expect.any(Array) });
+  });
+
   test('a wait compares every bit unless it has a mask', () => {
     const { steps } = parse(withStep('wait: { address: 4, equals: 0x80000000 }'));
     expect(steps[1].wait.mask).toBe(0xffffffff);

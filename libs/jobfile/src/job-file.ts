@@ -25,11 +25,15 @@ const versioned = z.looseObject({
     .optional(),
 });
 
+/** Programs write `null`, and people leave a value blank, to mean that there is none. */
+const optional = <Schema extends z.ZodType>(schema: Schema) =>
+  z.preprocess((value) => (value === null || value === '' ? undefined : value), schema.optional());
+
 const fields = z.strictObject({
   version: z.unknown().optional(),
-  design: name,
-  priority: wholeNumber(-MAX_INT32, MAX_INT32).optional(),
-  name: name.optional(),
+  design: name.trim(),
+  priority: optional(wholeNumber(-MAX_INT32, MAX_INT32)),
+  name: optional(name),
   steps: steps.refine((list) => list.length > 0, { error: 'is empty. Add a step' }),
 });
 
