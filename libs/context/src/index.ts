@@ -1,0 +1,23 @@
+/**
+ * A circuit's context: where its state lives in configuration memory, whether all of it can be
+ * reached, which frames to read, and how to take it out of a readback and put it into a build.
+ */
+export { findBuriedState, describeBuriedState, type BuriedState } from './buried.js';
+export { planCapture, type CapturePlan, type CaptureRead } from './capture-plan.js';
+export { formatCellMap, parseCellMap, type CellMap } from './cell-map.js';
+export type { CellKind } from './cell-shapes.js';
+export { mapState, type StateSources } from './map-state.js';
+export { explainNameMismatch } from './names.js';
+export { framesOfReadback } from './readback.js';
+export { relocateFrames, relocateStateMap } from './relocation.js';
+export {
+  checkSnapshotFits,
+  decodeSnapshot,
+  encodeSnapshot,
+  MAX_SNAPSHOT_BYTES,
+  stateDigest,
+  type Snapshot,
+} from './snapshot.js';
+export { extractState, patchState } from './state-bits.js';
+export { countCells, type StateCell, type StateMap } from './state-map.js';
+export { decodeStateMap, encodeStateMap } from './state-map-format.js';
