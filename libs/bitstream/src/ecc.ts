@@ -16,9 +16,8 @@ function withoutLutRam(device: Device, column: Column, frames: Frames, address: 
   };
   const frame = frameAt(frames, address).slice();
   const slices = slicesOf(device, column).filter(({ side }) => side === 0);
-  const [first] = slices;
   const bitsHere = Array.from({ length: cells.lutBits }, (_, bit) => bit).filter(
-    (bit) => first && cells.lutBit(first, 0, bit).address === address,
+    (bit) => cells.lutBit(slices[0], 0, bit).address === address,
   );
   if (bitsHere.length === 0) return frame;
   for (const slice of slices) {
@@ -42,7 +41,7 @@ export function frameEcc(device: Device, frames: Frames, address: number): numbe
   if (blockType === BlockType.bramContent) return 0;
   const column = blockType === BlockType.logic ? device.columnOf(address) : undefined;
   return family.ecc(
-    column && mayHoldLutRam(column)
+    column && !column.hidden && mayHoldLutRam(column)
       ? withoutLutRam(device, column, frames, address)
       : frameAt(frames, address),
   );
@@ -58,7 +57,7 @@ export function withEcc(
   const result = new Map(frames);
   for (const address of addresses) {
     const frame = frameAt(frames, address).slice();
-    frame[eccWord] = ((frame[eccWord] ?? 0) & ~eccMask) | frameEcc(device, frames, address);
+    frame[eccWord] = (frame[eccWord] & ~eccMask) | frameEcc(device, frames, address);
     result.set(address, frame);
   }
   return result;

@@ -26,7 +26,7 @@ export interface LogicLocation extends ListedBit {
 }
 
 const REVISION = 3;
-const BIT_LINE = /^Bit\s+(\d+)\s+0x([0-9a-f]{1,8})\s+(\d+)(?:\s+SLR\d+\s+\d+)?(?:\s+(.*))?$/i;
+const BIT_LINE = /^Bit\s+(\d+)\s+0x([0-9a-f]{1,8})\s+(\d+)(?:\s+SLR\d+\s+\d+)?(?:\s+(.*))?$/is;
 const RAM = /^(\w+):(BIT|PARBIT)?(\d+)$/i;
 const RAM_PREFIXES = { lut: '', data: 'BIT', parity: 'PARBIT' };
 
@@ -49,7 +49,7 @@ function parseBit(text: string, line: number, fail: Fail): LogicLocation {
     line,
   };
   // An escaped identifier may hold a space, so a value runs up to the next key.
-  for (const pair of pairs?.split(/(?<=\S)\s+(?=[A-Za-z]+=)/) ?? []) {
+  for (const pair of pairs ? pairs.split(/(?<=\S)\s+(?=[A-Za-z]+=)/) : []) {
     const equals = pair.indexOf('=');
     const [key, value] = [pair.slice(0, equals).toLowerCase(), pair.slice(equals + 1)];
     if (equals < 1 || !value) fail('what follows the offsets should be KEY=VALUE pairs');
@@ -77,7 +77,7 @@ export function parseLogicLocations(bytes: Uint8Array, name: string): LogicLocat
     );
   };
   const unopened = `a logic location file starts with "Revision ${REVISION}"`;
-  for (let start = 0; start < content.length; ) {
+  for (let start = 0; start < content.length;) {
     const newline = content.indexOf('\n', start);
     const end = newline < 0 ? content.length : newline;
     const text = content.slice(start, end).trim();
@@ -86,7 +86,8 @@ export function parseLogicLocations(bytes: Uint8Array, name: string): LogicLocat
     if (text === '' || text.startsWith(';')) continue;
     if (!opened) {
       const revision = Number(/^Revision\s+(\d+)$/i.exec(text)?.[1] ?? fail(unopened));
-      if (revision > REVISION) fail(`revision ${revision} is newer than ${REVISION}, the last known`);
+      if (revision > REVISION)
+        fail(`revision ${revision} is newer than ${REVISION}, the last known`);
       opened = true;
     } else if (/^Bit\b/i.test(text)) locations.push(parseBit(text, line, fail));
     else if (!/^Info\s/i.test(text)) fail('it should start with Bit, Info or a semicolon');
@@ -112,5 +113,7 @@ export function formatLogicLocations(device: Device, bits: readonly ListedBit[])
       .filter(Boolean)
       .join(' ');
   });
-  return [`Revision ${REVISION}`, `; Created by Hotseat for ${device.name}`, ...lines, ''].join('\n');
+  return [`Revision ${REVISION}`, `; Created by Hotseat for ${device.name}`, ...lines, ''].join(
+    '\n',
+  );
 }

@@ -124,7 +124,9 @@ export function parseDeviceFile(bytes: Uint8Array, name: string): DeviceDescript
 }
 
 export function formatDeviceFile(description: DeviceDescription): string {
-  const legend = Object.entries(COLUMN_LETTERS).map(([letter, { kind }]) => `#   ${letter} ${kind}`);
+  const legend = Object.entries(COLUMN_LETTERS).map(
+    ([letter, { kind }]) => `#   ${letter} ${kind}`,
+  );
   const ofHalf = (side: 'top' | 'bottom'): string[] => [
     `${side}:${description[side].length === 0 ? ' []' : ''}`,
     ...description[side].map((row) => `  - { content: ${row.content}, columns: ${row.columns} }`),

@@ -68,9 +68,9 @@ export interface CellLayout {
 }
 
 export const readBit = (frame: Uint32Array, offset: number): number =>
-  ((frame[offset >>> 5] ?? 0) >>> (offset & 31)) & 1;
+  (frame[offset >>> 5] >>> (offset & 31)) & 1;
 
 export function writeBit(frame: Uint32Array, offset: number, value: number): void {
-  const word = frame[offset >>> 5] ?? 0;
+  const word = frame[offset >>> 5];
   frame[offset >>> 5] = value ? word | (1 << (offset & 31)) : word & ~(1 << (offset & 31));
 }

@@ -27,7 +27,7 @@ export interface Column {
   readonly address: number;
   readonly frames: number;
   readonly maskAddress: number;
-  /** Addressable, but without tiles: the processor or the configuration block lies over it. */
+  /** Addressable, but without tiles: the processor or another hard block lies over it. */
   readonly hidden: boolean;
   /** Of a BRAM column: the address of its first content frame. */
   readonly contentAddress?: number;

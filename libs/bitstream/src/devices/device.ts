@@ -52,7 +52,8 @@ export class Device {
       for (const row of this.rows.toSorted((a, b) => a.field - b.field)) {
         const before = order.length;
         visit(row);
-        if (order.length > before) order.push(...Array<number>(family.rowPadFrames).fill(PAD_FRAME));
+        if (order.length > before)
+          order.push(...Array<number>(family.rowPadFrames).fill(PAD_FRAME));
       }
     };
     eachRow((row) => row.columns.forEach((column) => span(column.address, column.frames, column)));
@@ -85,7 +86,7 @@ export class Device {
   }
 
   column(row: number, index: number): Column {
-    const column = this.rows[row]?.columns[index];
+    const column = this.rows[row]?.columns[index] as Column | undefined;
     if (column) return column;
     const width = this.rows[row]?.columns.length;
     const range = width ? `columns 0 to ${width - 1}` : `rows 0 to ${this.rows.length - 1}`;

@@ -74,10 +74,11 @@ export function buildRows(description: DeviceDescription, family: Family): Row[]
       const bram = counted && shape.kind === 'bram';
       const dsp = counted && shape.kind === 'dsp';
       const blockX = bram ? brams[index] : dsp ? dsps[index] : undefined;
-      const siteX = isClb(shape) ? 2 * (clbs[index] ?? 0) : blockX;
+      const siteX = isClb(shape) ? 2 * clbs[index] : blockX;
       return {
         ...shape,
-        kind: counted || (shape.kind !== 'bram' && shape.kind !== 'dsp') ? shape.kind : 'bram-or-dsp',
+        kind:
+          counted || (shape.kind !== 'bram' && shape.kind !== 'dsp') ? shape.kind : 'bram-or-dsp',
         row: rowIndex,
         index,
         address: address(BlockType.logic, index),

@@ -20,7 +20,7 @@ function ecc(frame: Uint32Array): number {
   let code = 0;
   let allWords = 0;
   for (let index = 0; index < FRAME_WORDS; index++) {
-    const word = (frame[index] ?? 0) & (index === ECC_WORD ? ~ECC_MASK : -1);
+    const word = frame[index] & (index === ECC_WORD ? ~ECC_MASK : -1);
     allWords ^= word;
     if (parity(word)) code ^= 32 * index + (index <= 6 ? 0x1320 : index <= 37 ? 0x1340 : 0x1360);
   }

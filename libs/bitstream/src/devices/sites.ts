@@ -18,7 +18,8 @@ export function siteName(device: Device, site: Site): string {
     const where = `column ${index} of row ${row} of ${device.name}`;
     throw new HotseatError('unsupported', `no ${site.type} sites are known in ${where}.`);
   }
-  if (site.type === 'SLICE') return `SLICE_X${siteX + site.side}Y${row * clbsPerColumn + site.tile}`;
+  if (site.type === 'SLICE')
+    return `SLICE_X${siteX + site.side}Y${row * clbsPerColumn + site.tile}`;
   const y = row * blocksPerColumn + site.tile;
   return `${site.type}_X${siteX}Y${site.type === 'RAMB36' ? y : 2 * y + site.half}`;
 }
@@ -31,7 +32,7 @@ export function findSite(device: Device, name: string): Site | undefined {
   const [x, y] = [Number(match[2]), Number(match[3])];
   const { clbsPerColumn, blocksPerColumn } = device.family.cells;
   const locate = (siteX: number, tileY: number, tiles: number, fits: (c: Column) => boolean) => {
-    const columns = device.rows[Math.floor(tileY / tiles)]?.columns;
+    const columns = device.rows.at(Math.floor(tileY / tiles))?.columns;
     const column = columns?.find((each) => each.siteX === siteX && fits(each));
     return column && { column, tile: tileY % tiles };
   };

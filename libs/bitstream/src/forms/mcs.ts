@@ -26,7 +26,7 @@ function decodeRecord(bytes: Buffer, start: number, end: number, record: Buffer)
   if (bytes[start] !== COLON || length > record.length) return 'is not an Intel HEX record';
   let sum = 0;
   for (let index = 0, at = start + 1; at + 1 < end; index++, at += 2) {
-    const byte = ((VALUES[bytes[at] ?? 0] ?? 0) << 4) | (VALUES[bytes[at + 1] ?? 0] ?? 0);
+    const byte = (VALUES[bytes[at]] << 4) | VALUES[bytes[at + 1]];
     if (byte >= NOT_HEX) return 'is not an Intel HEX record';
     sum += record[index] = byte;
   }
@@ -58,7 +58,7 @@ export function readMcs(bytes: Buffer, name: string): Buffer {
       );
     }
     if (read.size + count > MAX_STREAM_BYTES) throw tooLarge(name, MAX_STREAM_BYTES);
-    for (let index = 0; index < count; index++) payload[read.size++] = record[4 + index] ?? 0;
+    for (let index = 0; index < count; index++) payload[read.size++] = record[4 + index];
   });
   if (!read.ended) throw cutShort(name, 'it has no end-of-file record');
   return payload.subarray(0, read.size);
@@ -71,8 +71,8 @@ export function writeMcs(payload: Buffer): Buffer {
   let at = 0;
   let sum = 0;
   const put = (byte: number): void => {
-    file[at++] = DIGITS[(byte >> 4) & 15] ?? 0;
-    file[at++] = DIGITS[byte & 15] ?? 0;
+    file[at++] = DIGITS[(byte >> 4) & 15];
+    file[at++] = DIGITS[byte & 15];
     sum += byte;
   };
   const emit = (type: number, address: number, data: Uint8Array | number[]): void => {

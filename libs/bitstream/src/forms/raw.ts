@@ -24,7 +24,7 @@ const REVERSED = Uint8Array.from({ length: 256 }, (_, byte) =>
 function reorder(bytes: Buffer, form: RawForm): Buffer {
   const { bigEndian, reversed } = ORDERS[form];
   if (bigEndian !== HOST_IS_BIG_ENDIAN) bytes.swap32();
-  if (reversed) for (let at = 0; at < bytes.length; at++) bytes[at] = REVERSED[bytes[at] ?? 0] ?? 0;
+  if (reversed) for (let at = 0; at < bytes.length; at++) bytes[at] = REVERSED[bytes[at]];
   return bytes;
 }
 

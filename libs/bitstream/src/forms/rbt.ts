@@ -39,7 +39,7 @@ function wordAt(bytes: Buffer, start: number, end: number): number {
   if (end - start !== 32) return -1;
   let word = 0;
   for (let at = start; at < end; at++) {
-    const digit = (bytes[at] ?? 0) ^ ZERO;
+    const digit = bytes[at] ^ ZERO;
     if (digit > 1) return -1;
     word = (word << 1) | digit;
   }
@@ -57,8 +57,8 @@ export function readRbt(bytes: Buffer, name: string): { header?: BitHeader; payl
       size = payload.writeUInt32BE(word, size);
     } else if (size === 0 && line <= MAX_HEADER_LINES) {
       const text = bytes.toString('utf8', start, Math.min(end, start + 4096));
-      const [, key, value] = /^([\w ]+):\s*(.*)$/.exec(text) ?? [];
-      if (key && value !== undefined) fields.set(key.toLowerCase(), value);
+      const field = /^([\w ]+):\s*(.*)$/.exec(text);
+      if (field) fields.set(field[1].toLowerCase(), field[2]);
     } else {
       const problem = end === bytes.length && end - start < 32 ? cutShort : damaged;
       throw problem(name, `line ${line} is not 32 binary digits`);
@@ -78,7 +78,7 @@ function longDate({ date, time }: BitHeader): string {
   const moment = new Date(Date.UTC(year, month - 1, day));
   if (Number.isNaN(moment.getTime())) return '';
   const weekday = moment.toUTCString().slice(0, 3);
-  return `${weekday} ${MONTHS[month - 1] ?? ''} ${String(day).padStart(2)} ${time} ${year}`;
+  return `${weekday} ${MONTHS[month - 1]} ${String(day).padStart(2)} ${time} ${year}`;
 }
 
 export function writeRbt(header: BitHeader, words: Uint32Array): Buffer {

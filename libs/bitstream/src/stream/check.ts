@@ -5,11 +5,13 @@ import { updateCrc } from './crc.js';
 import { otherFamilyOf, unsupportedFamily } from './other-families.js';
 import { readPackets, type Packet } from './packets.js';
 
+type Counts = Partial<Record<string, number>>;
+
 export interface StreamSummary {
   idcode?: number;
   /** How many packets write each register, and how often each command is given, by name. */
-  registers: Record<string, number>;
-  commands: Record<string, number>;
+  registers: Counts;
+  commands: Counts;
   /** Whether a CRC vouches for every frame. Some tools write none. */
   crcChecked: boolean;
 }
@@ -18,26 +20,29 @@ export interface StreamSummary {
 const OLD_IDCODE_REGISTER = Register.COR1;
 /** No part has more than four dies. */
 const MAX_NESTING = 4;
+const MAX_COMMAND = 31;
 
 const namesOf = (table: Record<string, number>) =>
   new Map(Object.entries(table).map(([name, value]) => [value, name]));
 const REGISTER_NAMES = namesOf(Register);
 const COMMAND_NAMES = namesOf(Command);
 
-function tally(counts: Record<string, number>, names: Map<number, string>, value: number): void {
-  const key = names.get(value) ?? (value < 32 ? String(value) : 'other');
+function tally(counts: Counts, names: Map<number, string>, value: number): void {
+  const key = names.get(value) ?? String(value);
   counts[key] = (counts[key] ?? 0) + 1;
 }
 
 /** Stops at the first sign of a stream whose remainder would be misread. */
 function refuseUnreadable({ register, data }: Packet, summary: StreamSummary, name: string): void {
-  const value = data[0] ?? 0;
+  const value = data[0];
   const opening = summary.idcode === undefined;
   const family = opening && register === OLD_IDCODE_REGISTER ? otherFamilyOf(value) : undefined;
   if (family) throw unsupportedFamily(name, family, value);
 
   const decrypts = register === Register.CTL0 && value & Ctl0.DECRYPT;
-  const ciphered = register === Register.CBC || register === Register.ENCRYPTED_LENGTH;
+  // In those old families, CBC's number is that of the frame length, which is a single word.
+  const vector = register === Register.CBC && data.length > 1;
+  const ciphered = vector || register === Register.ENCRYPTED_LENGTH;
   if (decrypts || ciphered) {
     throw new HotseatError(
       'unsupported',
@@ -65,7 +70,7 @@ function checkDie(words: Uint32Array, name: string, depth: number): StreamSummar
     tally(summary.registers, REGISTER_NAMES, register);
     if (register === Register.CRC) {
       if (data.length !== 1 || data[0] !== crc) {
-        const values = `it holds ${hex32(data[0] ?? 0)}, and the data gives ${hex32(crc)}`;
+        const values = `it holds ${hex32(data[0])}, and the data gives ${hex32(crc)}`;
         throw damaged(name, `the CRC at word ${at} does not match: ${values}`);
       }
       crc = 0;
@@ -76,13 +81,14 @@ function checkDie(words: Uint32Array, name: string, depth: number): StreamSummar
     if (register === Register.FDRI) framesAwaitCrc = true;
     if (register === Register.NEXT_SLR) checkDie(data, name, depth + 1);
     if (register === Register.IDCODE) {
-      const idcode = data[0] ?? 0;
+      const idcode = data[0];
       summary.idcode ??= idcode;
       if (withoutRevision(idcode) !== withoutRevision(summary.idcode)) {
         throw damaged(name, `it has two IDCODEs, ${hex32(summary.idcode)} and ${hex32(idcode)}`);
       }
     }
     for (const command of register === Register.CMD ? data : []) {
+      if (command > MAX_COMMAND) throw damaged(name, `the packet at word ${at} is not a command`);
       tally(summary.commands, COMMAND_NAMES, command);
       if (command !== Command.RCRC) continue;
       // This is how a stream with its CRC turned off passes the place of a check.

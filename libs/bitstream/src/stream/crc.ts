@@ -20,10 +20,10 @@ const ONE_WORD = tableFor(STEP_BITS);
 const TWO_WORDS = tableFor(2 * STEP_BITS);
 
 const advance = (table: Int32Array, value: number): number =>
-  (table[value & 255] ?? 0) ^
-  (table[256 | ((value >>> 8) & 255)] ?? 0) ^
-  (table[512 | ((value >>> 16) & 255)] ?? 0) ^
-  (table[768 | (value >>> 24)] ?? 0);
+  table[value & 255] ^
+  table[256 | ((value >>> 8) & 255)] ^
+  table[512 | ((value >>> 16) & 255)] ^
+  table[768 | (value >>> 24)];
 
 /** The CRC after `words` are written to `register`. */
 export function updateCrc(before: number, register: number, words: Uint32Array): number {
@@ -34,8 +34,8 @@ export function updateCrc(before: number, register: number, words: Uint32Array):
   let at = 0;
   // Two words a step: the second one's look-ups need not wait for the first one's.
   for (; at + 1 < words.length; at += 2) {
-    crc = advance(TWO_WORDS, crc ^ (words[at] ?? 0)) ^ advance(ONE_WORD, words[at + 1] ?? 0) ^ twice;
+    crc = advance(TWO_WORDS, crc ^ words[at]) ^ advance(ONE_WORD, words[at + 1]) ^ twice;
   }
-  if (at < words.length) crc = advance(ONE_WORD, crc ^ (words[at] ?? 0)) ^ once;
+  if (at < words.length) crc = advance(ONE_WORD, crc ^ words[at]) ^ once;
   return crc >>> 0;
 }

@@ -59,6 +59,8 @@ export function decodeStream(words: Uint32Array, name = 'the bitstream'): Decode
   });
   for (const packet of readPackets(words, name)) pipeline.accept(packet);
 
-  const partial = device.rows.some((row) => row.columns.some(({ address }) => !frames.has(address)));
+  const partial = device.rows.some((row) =>
+    row.columns.some(({ address }) => !frames.has(address)),
+  );
   return { device, idcode, frames, blanking, mask, partial, packets };
 }

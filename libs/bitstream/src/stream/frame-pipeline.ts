@@ -72,7 +72,7 @@ export class FramePipeline {
   }
 
   #commit(frame: Uint32Array): void {
-    const address = this.device.order[this.#index];
+    const address = this.#index < 0 ? undefined : this.device.order.at(this.#index);
     if (address === undefined) {
       const [from, part] = [hex32(this.#address), this.device.name];
       throw damaged(

@@ -32,9 +32,9 @@ const isType1 = (header: number, opcode: number): boolean =>
  */
 export function* readPackets(words: Uint32Array, name: string): Generator<Packet> {
   let synced = false;
-  for (let next = 0; next < words.length; ) {
+  for (let next = 0; next < words.length;) {
     const at = next++;
-    const header = words[at] ?? 0;
+    const header = words[at];
     if (header === NOOP_WORD) continue;
     if (header === SYNC_WORD) {
       synced = true;
@@ -53,7 +53,7 @@ export function* readPackets(words: Uint32Array, name: string): Generator<Packet
     const register = (header >>> 13) & 31;
     let count = header & MAX_TYPE1_WORDS;
     if (count === 0) {
-      const long = words[next++];
+      const long = words.at(next++);
       if (long === undefined) throw cutShort(name, 'it ends within a packet header');
       if ((long & ~MAX_TYPE2_WORDS) !== type2Header(Opcode.WRITE, 0)) {
         throw damaged(name, `${where()} is not followed by a type 2 packet`);

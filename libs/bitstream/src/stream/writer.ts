@@ -83,19 +83,24 @@ export class StreamWriter {
   /** Stores frames, with a burst for each run of neighbours within a row. */
   frames(frames: Frames): this {
     const { device } = this;
-    const runs: { address: number; frames: Uint32Array[] }[] = [];
+    const runs: { address: number; index: number; frames: Uint32Array[] }[] = [];
     let next = -1;
     for (const [address, frame] of [...frames].sort(([a], [b]) => a - b)) {
       const index = device.indexOf(address);
       if (index < 0) {
         throw new HotseatError('invalid-input', `${device.name} has no frame ${hex32(address)}.`);
       }
-      if (index !== next) runs.push({ address, frames: [] });
+      if (index !== next) runs.push({ address, index, frames: [] });
       runs.at(-1)?.frames.push(frame);
       next = index + 1;
     }
     const pad = new Uint32Array(device.family.frameWords);
-    for (const run of runs) this.burst(run.address, [...run.frames, pad]);
+    for (const run of runs) {
+      // Vivado sends all of a row's pads when a run reaches the end of the row.
+      const endsRow = device.order[run.index + run.frames.length] === PAD_FRAME;
+      const pads = Array<Uint32Array>(endsRow ? device.family.rowPadFrames : 1).fill(pad);
+      this.burst(run.address, [...run.frames, ...pads]);
+    }
     return this;
   }
 
@@ -111,7 +116,7 @@ export class StreamWriter {
         `the mask lacks frame ${hex32(address)}, which would leave that column unprotected.`,
       );
     });
-    return this.burst(order[imageFrames] ?? 0, frames);
+    return this.burst(order[imageFrames], frames);
   }
 
   finish(): Uint32Array {
