@@ -1,17 +1,12 @@
 import { parseLogicLocations } from '#bitstream';
-import {
-  type BuriedState,
-  findBuriedState,
-  mapState,
-  parseCellMap,
-} from '#context';
+import { type BuriedState, findBuriedState, mapState, parseCellMap } from '#context';
 import { HotseatError } from '#errors';
 import { type Build, encodeBuild } from './build.js';
 import { groupUploads, type Upload } from './design-files.js';
 import { digestOf, sha256 } from './digest.js';
 import { explainMisfit } from './fit.js';
 import { digestFrames } from './frame-bits.js';
-import type { NamedFile } from './limits.js';
+import { MAX_DESIGN_BYTES, MAX_SLOTS, type NamedFile } from './limits.js';
 import { readPartial } from './partial.js';
 import { describeShell, type Shell } from './shell.js';
 import { matchSlot, requirePart } from './slot-match.js';
@@ -101,12 +96,29 @@ function requireFreeSlot(accepted: Accepted[], next: Accepted): void {
   );
 }
 
+/** Compressed files can stand for far more frames than their size suggests. */
+function requireWithinLimits(accepted: Accepted[]): void {
+  const size = accepted.reduce(
+    (sum, { build: { home, blanking, frames } }) =>
+      sum +
+      (blanking.size + frames.size) * home.device.family.frameWords * Uint32Array.BYTES_PER_ELEMENT,
+    0,
+  );
+  if (accepted.length <= MAX_SLOTS && size <= MAX_DESIGN_BYTES) return;
+  throw new HotseatError(
+    'too-large',
+    `a design may have ${MAX_SLOTS} builds and ${MAX_DESIGN_BYTES} bytes of frames. Push fewer builds.`,
+  );
+}
+
 const contentDigest = ({ home, blanking, frames, stateMap }: Build): string =>
   digestOf(
     home.device.name,
     digestFrames(blanking),
     digestFrames(frames),
-    JSON.stringify(stateMap.cells.map(({ kind, address, offset, name }) => [kind, address, offset, name])),
+    JSON.stringify(
+      stateMap.cells.map(({ kind, address, offset, name }) => [kind, address, offset, name]),
+    ),
   );
 
 function summarise({ shell, build }: Accepted): AdmittedBuild {
@@ -137,6 +149,7 @@ export function admitDesign(files: readonly NamedFile[], shells: readonly Shell[
       const next = accept(upload, packaged ? [packaged.shell] : shells);
       requireFreeSlot(accepted, next);
       accepted.push(next);
+      requireWithinLimits(accepted);
     }
     if (packaged)
       requireRoom(packaged.name, packaged.shell, accepted.slice(-uploads.length), shells);

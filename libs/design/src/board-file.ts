@@ -9,22 +9,32 @@ import { defaultVirtualShell, defineShell, findSlot, type Shell } from './shell.
 const VERSION = 1;
 const DEFAULT_CLOCK_HZ = 1_000_000;
 
+/** Templating tools quote numbers, and people capitalise keywords. */
+const unquoted = (value: unknown): unknown =>
+  typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value;
+const lowered = (value: unknown): unknown =>
+  typeof value === 'string' ? value.toLowerCase() : value;
+
 const emulatorSchema = z.strictObject({
   kind: z.literal('emulator'),
   clockHz: z
-    .union(
-      [z.number().min(1), z.literal(Infinity)],
-      'expected a number of cycles a second, at least 1, or .inf for no limit',
+    .preprocess(
+      unquoted,
+      z.union(
+        [z.number().min(1), z.literal(Infinity)],
+        'expected a number of cycles a second, at least 1, or .inf for no limit',
+      ),
     )
     .default(DEFAULT_CLOCK_HZ),
   /** The emulator knows their names and values, and checks them when it starts. */
   switches: z.record(z.string(), z.union([z.boolean(), z.number(), z.string()])).default({}),
 });
 
-const drivers = z.discriminatedUnion('kind', [emulatorSchema], {
-  error: ({ code }) =>
-    code === 'invalid_union' ? 'expected a driver that this release has: emulator' : undefined,
-});
+const drivers = z.discriminatedUnion(
+  'kind',
+  [emulatorSchema],
+  'expected a driver that this release has: emulator',
+);
 
 /** How the agent reaches the board. */
 export type DriverSettings = z.infer<typeof drivers>;
@@ -44,15 +54,21 @@ export const defaultVirtualBoard = (): BoardFile => ({
   driver: defaultDriver(),
 });
 
+const versionSchema = z.preprocess(unquoted, z.int().positive());
+
+function spellOutDriver(value: unknown): unknown {
+  const fields = typeof value === 'string' ? { kind: value } : value;
+  const hasKind = typeof fields === 'object' && fields !== null && 'kind' in fields;
+  return hasKind ? { ...fields, kind: lowered(fields.kind) } : fields;
+}
+
 const fieldsSchema = z.strictObject({
-  version: z.int().positive().optional(),
+  version: versionSchema.optional(),
   name: nameSchema.optional(),
-  driver: z
-    .preprocess((value) => (typeof value === 'string' ? { kind: value } : value), drivers)
-    .default(defaultDriver),
+  driver: z.preprocess(spellOutDriver, drivers).default(defaultDriver),
   slots: z.array(nameSchema).optional(),
   shell: z.union(
-    [z.literal('default'), shellSchema],
+    [z.preprocess(lowered, z.literal('default')), shellSchema],
     'expected "default", or a part and its slots as hotseat board import writes them',
   ),
 });
@@ -90,7 +106,7 @@ const boardSchema = fieldsSchema.transform(
 export function parseBoardFile(bytes: Uint8Array, name: string): BoardFile {
   // A newer file is refused for its version, not for the first field that this release lacks.
   const checkVersion = (value: unknown): unknown => {
-    const stated = z.object({ version: z.int() }).safeParse(value);
+    const stated = z.object({ version: versionSchema }).safeParse(value);
     if (stated.success) requireKnownVersion(name, stated.data.version, VERSION);
     return value;
   };

@@ -26,10 +26,10 @@ export const describeColumns = (region: Region): string =>
 export function shapeOf(device: Device, region: Region): string {
   const columns = regionColumns(device, region);
   const [origin] = columns;
-  const kinds = columns.map(({ row, index, kind }) => [
+  const kinds = columns.map(({ row, index, kind, hidden }) => [
     row - origin.row,
     index - origin.index,
-    kind,
+    hidden ? 'hidden' : kind,
   ]);
   return JSON.stringify([origin.index % rulesFor(device).columnPeriod, kinds]);
 }

@@ -17,7 +17,7 @@ import { relativeTo } from './static-routing.js';
 
 export const NAME_PATTERN = /^[A-Za-z0-9][\w.-]{0,62}$/;
 export const NAME_RULE =
-  'use up to 63 letters, digits, dots, dashes and underscores, beginning with a letter or digit';
+  'use up to 63 ASCII letters, digits, dots, dashes and underscores, beginning with a letter or digit';
 
 /** A partial-reconfiguration region of a shell. */
 export interface Slot {

@@ -49,6 +49,8 @@ describe('parseYamlDocument', () => {
     ['name: x\n---\nname: y', 'line 2: not valid YAML: a second document'],
     ['name: *missing', 'Check its aliases'],
     ['items: &loop [*loop]', 'aliases'],
+    ['name:\u00a0x\nitems: []', 'invisible character (U+00A0)'],
+    ['```yaml\nname: x\n```', 'Remove the ``` lines'],
     ['# nothing\n', 'a.yaml is empty'],
   ])('explains %j', (text, message) => expect(() => parse(text)).toThrow(message));
 

@@ -70,3 +70,14 @@ export function firstFault(issues: readonly core.$ZodIssue[]): Fault {
       return issue;
   }
 }
+
+const INVISIBLE = /[\u00a0\u2000-\u200f\u202f\u2060\u3000\ufeff]/;
+
+/** What copying from a page or a chat leaves on a faulty line, where the line itself looks right. */
+export function pastingHint(line: string): string {
+  if (line.startsWith('```')) return ' Remove the ``` lines around the YAML.';
+  const code = INVISIBLE.exec(line)?.[0].charCodeAt(0).toString(16).toUpperCase().padStart(4, '0');
+  return code
+    ? ` The line has an invisible character (U+${code}): type it again with plain spaces.`
+    : '';
+}

@@ -10,7 +10,7 @@ import {
 } from 'yaml';
 import type { output, ZodType } from 'zod';
 import { HotseatError, messageOf } from '#errors';
-import { firstFault, wordIssue } from './issues.js';
+import { firstFault, pastingHint, wordIssue } from './issues.js';
 import { decodeText } from './text.js';
 
 export const MAX_DOCUMENT_BYTES = 4 << 20;
@@ -82,16 +82,18 @@ export function parseYamlDocument<Schema extends ZodType>(
       `${name} is larger than the limit of ${MAX_DOCUMENT_BYTES} bytes. Check that it is the right file.`,
     );
   }
+  const text = decodeText(bytes, name);
   const lineCounter = new LineCounter();
   const fault = (offset: number, field: string, message: string): HotseatError => {
-    const place = [name, `line ${lineCounter.linePos(offset).line}`, field].filter(Boolean);
-    return new HotseatError(
-      'invalid-input',
-      `${place.join(', ')}: ${message.replace(/\.?$/, '.')}`,
+    const { line } = lineCounter.linePos(offset);
+    const place = [name, `line ${line}`, field].filter(Boolean).join(', ');
+    const hint = pastingHint(
+      text.slice(lineCounter.lineStarts[line - 1], lineCounter.lineStarts[line]),
     );
+    return new HotseatError('invalid-input', `${place}: ${message.replace(/\.?$/, '.')}${hint}`);
   };
 
-  const document = parseDocument(decodeText(bytes, name), {
+  const document = parseDocument(text, {
     lineCounter,
     logLevel: 'error',
     merge: true,
