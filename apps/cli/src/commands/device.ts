@@ -15,7 +15,8 @@ interface ImportOptions extends JsonOption {
 
 async function summarise(device: Device) {
   const { hex32 } = await import('#bitstream/devices');
-  const kinds = new Set(device.rows.flatMap((row) => row.columns.map(({ kind }) => kind)));
+  const columns = device.rows.flatMap((row) => row.columns).filter(({ hidden }) => !hidden);
+  const kinds = new Set(columns.map(({ kind }) => kind));
   return {
     part: device.name,
     idcode: hex32(device.idcode),
