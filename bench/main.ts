@@ -3,7 +3,9 @@ import { readdirSync } from 'node:fs';
 import type { Measurement, Suite } from './measurement.js';
 
 const figure = (value: number): string =>
-  value.toLocaleString('en-US', { maximumSignificantDigits: value >= 1000 ? 12 : 3 }).replace(/(,\d{3})\.\d+$/, '$1');
+  value
+    .toLocaleString('en-US', { maximumSignificantDigits: value >= 1000 ? 12 : 3 })
+    .replace(/(,\d{3})\.\d+$/, '$1');
 
 function print({ name, unit, value, baseline, target }: Measurement): void {
   const ratio = value / baseline.value;

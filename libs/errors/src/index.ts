@@ -1,27 +1,27 @@
 /** The one error type for expected failures, and how each kind appears on each surface. */
 
 const KINDS = {
-  'invalid-input': { grpc: 3, http: 400, exit: 2 },
-  unsupported: { grpc: 3, http: 422, exit: 2 },
-  'too-large': { grpc: 8, http: 413, exit: 2 },
-  corrupt: { grpc: 15, http: 422, exit: 2 },
-  'not-found': { grpc: 5, http: 404, exit: 3 },
-  'already-exists': { grpc: 6, http: 409, exit: 4 },
+  'invalid-input': { grpc: 'INVALID_ARGUMENT', http: 400, exit: 2 },
+  unsupported: { grpc: 'INVALID_ARGUMENT', http: 422, exit: 2 },
+  'too-large': { grpc: 'RESOURCE_EXHAUSTED', http: 413, exit: 2 },
+  corrupt: { grpc: 'DATA_LOSS', http: 422, exit: 2 },
+  'not-found': { grpc: 'NOT_FOUND', http: 404, exit: 3 },
+  'already-exists': { grpc: 'ALREADY_EXISTS', http: 409, exit: 4 },
   /** Well formed, but not allowed here or in this state: an illegal move, a finished job. */
-  refused: { grpc: 9, http: 409, exit: 4 },
+  refused: { grpc: 'FAILED_PRECONDITION', http: 409, exit: 4 },
   /** An order from an older epoch of a slot. */
-  fenced: { grpc: 10, http: 409, exit: 4 },
-  unauthenticated: { grpc: 16, http: 401, exit: 5 },
-  forbidden: { grpc: 7, http: 403, exit: 5 },
-  'limit-exceeded': { grpc: 8, http: 429, exit: 4 },
-  unavailable: { grpc: 14, http: 503, exit: 6 },
-  timeout: { grpc: 4, http: 504, exit: 6 },
-  cancelled: { grpc: 1, http: 499, exit: 1 },
+  fenced: { grpc: 'ABORTED', http: 409, exit: 4 },
+  unauthenticated: { grpc: 'UNAUTHENTICATED', http: 401, exit: 5 },
+  forbidden: { grpc: 'PERMISSION_DENIED', http: 403, exit: 5 },
+  'limit-exceeded': { grpc: 'RESOURCE_EXHAUSTED', http: 429, exit: 4 },
+  unavailable: { grpc: 'UNAVAILABLE', http: 503, exit: 6 },
+  timeout: { grpc: 'DEADLINE_EXCEEDED', http: 504, exit: 6 },
+  cancelled: { grpc: 'CANCELLED', http: 499, exit: 1 },
   /** The tenant's circuit misbehaved, or its job ended without success. */
-  'job-failed': { grpc: 9, http: 409, exit: 1 },
+  'job-failed': { grpc: 'FAILED_PRECONDITION', http: 409, exit: 1 },
   /** The FPGA or its port reported an error. */
-  device: { grpc: 13, http: 502, exit: 1 },
-  internal: { grpc: 13, http: 500, exit: 1 },
+  device: { grpc: 'INTERNAL', http: 502, exit: 1 },
+  internal: { grpc: 'INTERNAL', http: 500, exit: 1 },
 } as const;
 
 export type ErrorCode = keyof typeof KINDS;
@@ -38,7 +38,7 @@ export class HotseatError extends Error {
     super(message, options);
   }
 
-  get grpcStatus(): number {
+  get grpcStatus(): (typeof KINDS)[ErrorCode]['grpc'] {
     return KINDS[this.code].grpc;
   }
 

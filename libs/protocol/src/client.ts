@@ -58,7 +58,10 @@ class Channel {
 
   constructor({ address, token, credentials: given }: ConnectionOptions) {
     if (token && !/^[\x21-\x7e]+$/.test(token)) {
-      throw new HotseatError('unauthenticated', 'the token has a space or a stray character in it.');
+      throw new HotseatError(
+        'unauthenticated',
+        'the token has a space or a stray character in it.',
+      );
     }
     if (token) this.metadata.set('authorization', `Bearer ${token}`);
     this.address = address;
@@ -143,7 +146,10 @@ export function connect<S extends Service>(service: S, to: ConnectionOptions): S
   const channel = new Channel(to);
   const stubs = Object.entries(grpcDefinition(service)).map(([key, wire]: [string, Wire]) => {
     const kind = wire.responseStream ? 'download' : wire.requestStream ? 'upload' : 'unary';
-    return [key, (input: unknown, options: CallOptions = {}) => channel[kind](wire, input, options)];
+    return [
+      key,
+      (input: unknown, options: CallOptions = {}) => channel[kind](wire, input, options),
+    ];
   });
   return { ...Object.fromEntries(stubs), close: () => channel.client.close() } as ServiceClient<S>;
 }

@@ -69,8 +69,8 @@ export class RpcServer {
   add<S extends Service>(service: S, handlers: Handlers<S>): this {
     const bound = Object.entries(service.methods).map(([key, method]) => {
       const handler = (handlers as Record<string, UntypedHandler>)[key].bind(handlers);
-      const serve = (call: Call, reply?: sendUnaryData<unknown>): void =>
-        void this.serve(method, handler, call, reply);
+      const serve = (call: unknown, reply?: sendUnaryData<unknown>): void =>
+        void this.serve(method, handler, call as Call, reply);
       return [key, serve] as const;
     });
     this.server.addService(grpcDefinition(service), Object.fromEntries(bound));
@@ -88,7 +88,10 @@ export class RpcServer {
     try {
       const input = method.requestStream ? call.iterator({ destroyOnReturn: false }) : call.request;
       const output = handler(input, context);
-      if (reply) return reply(null, await output);
+      if (reply) {
+        reply(null, await output);
+        return;
+      }
       for await (const message of output as AsyncIterable<unknown>) {
         if (!call.write(message)) await once(call, 'drain', { signal: context.signal });
       }
@@ -107,7 +110,10 @@ export class RpcServer {
   listen(address: string, credentials = ServerCredentials.createInsecure()): Promise<string> {
     return new Promise((resolve, reject) => {
       this.server.bindAsync(address, credentials, (error, port) => {
-        if (!error) return resolve(address.replace(/(:\d+)?$/, `:${port}`));
+        if (!error) {
+          resolve(address.replace(/(:\d+)?$/, `:${port}`));
+          return;
+        }
         const cause = /EADDRINUSE/.test(error.message) ? 'the port is in use' : messageOf(error);
         reject(
           new HotseatError('unavailable', `cannot listen on ${address}: ${cause}. Choose another.`),

@@ -17,7 +17,7 @@ export function toStatus(error: HotseatError): StatusObject {
   const metadata = new Metadata();
   metadata.set(CODE_TRAILER, error.code);
   const details = Buffer.from(error.message.slice(0, MAX_DETAILS)).toString();
-  return { code: error.grpcStatus, details, metadata };
+  return { code: status[error.grpcStatus], details, metadata };
 }
 
 export function fromStatus(error: ServiceError, address: string): HotseatError {

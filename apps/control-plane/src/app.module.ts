@@ -1,0 +1,28 @@
+import { Module, type DynamicModule } from '@nestjs/common';
+import { DatabaseModule } from './database/database.module.js';
+import { JobsModule } from './jobs/jobs.module.js';
+import { LedgerModule } from './ledger/ledger.module.js';
+import { OperationsModule } from './operations/operations.module.js';
+import { RpcModule } from './rpc/rpc.module.js';
+import { HealthController } from './runtime/health.controller.js';
+import type { Log } from './runtime/log.js';
+import { RuntimeModule } from './runtime/runtime.module.js';
+import type { Settings } from './runtime/settings.js';
+import { SchedulingModule } from './scheduling/scheduling.module.js';
+
+@Module({
+  imports: [
+    DatabaseModule,
+    LedgerModule,
+    JobsModule,
+    SchedulingModule,
+    OperationsModule,
+    RpcModule,
+  ],
+  controllers: [HealthController],
+})
+export class AppModule {
+  static with(settings: Settings, log: Log): DynamicModule {
+    return { module: AppModule, imports: [RuntimeModule.with(settings, log)] };
+  }
+}

@@ -1,0 +1,39 @@
+import { Injectable } from '@nestjs/common';
+import { TenantServiceDefinition, type wire } from '#protocol';
+import { Rpc, type Call } from '../rpc/rpc.decorator.js';
+import type { TenantCaller } from '../tenants/caller.js';
+import { DesignsService, type NamedDesign } from './designs.service.js';
+import { receiveUpload } from './upload.js';
+
+const { methods } = TenantServiceDefinition;
+
+const toWire = (design: NamedDesign): wire.Design => ({
+  ...design,
+  builds: design.builds.map((build) => ({
+    ...build,
+    slot: build.slotName,
+    frames: build.frameCount,
+  })),
+});
+
+@Injectable()
+export class DesignsRpc {
+  constructor(private readonly designs: DesignsService) {}
+
+  @Rpc(methods.pushDesign, 'tenant')
+  async push(parts: AsyncIterable<wire.PushDesignRequest>, { caller }: Call<TenantCaller>) {
+    const { name, files } = await receiveUpload(parts);
+    return { design: toWire(await this.designs.push(caller.tenantId, name, files)) };
+  }
+
+  @Rpc(methods.getDesign, 'tenant')
+  async get({ design }: wire.GetDesignRequest, { caller }: Call<TenantCaller>) {
+    return { design: toWire(await this.designs.find(caller.tenantId, design)) };
+  }
+
+  @Rpc(methods.listDesigns, 'tenant')
+  async list(request: wire.ListDesignsRequest, { caller }: Call<TenantCaller>) {
+    const { items, nextPageToken } = await this.designs.list(caller.tenantId, request);
+    return { designs: items.map(toWire), nextPageToken };
+  }
+}

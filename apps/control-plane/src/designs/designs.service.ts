@@ -1,0 +1,120 @@
+import { Injectable } from '@nestjs/common';
+import { v7 as uuid } from 'uuid';
+import type { BuriedState } from '#context';
+import type { AdmittedDesign, NamedFile } from '#design';
+import { HotseatError } from '#errors';
+import { BlobsService } from '../blobs/blobs.service.js';
+import { Database } from '../database/database.js';
+import type { Build, Design } from '../database/generated/client.js';
+import { BY_NAME, isName } from '../database/names.js';
+import { paged, type Page, type PageRequest } from '../database/pages.js';
+import { admitOffThread } from './admission.js';
+
+const DIGEST = /^[0-9a-f]{64}$/;
+const WITH_BUILDS = { builds: { orderBy: { slotName: 'asc' } } } as const;
+
+export interface NamedDesign extends Omit<Design, 'buried'> {
+  name: string;
+  pushedAt: Date;
+  buried: BuriedState[];
+  builds: Build[];
+}
+
+const named = (
+  design: Design & { builds: Build[] },
+  { name, pushedAt }: { name: string; pushedAt: Date },
+): NamedDesign => ({
+  ...design,
+  name,
+  pushedAt,
+  buried: design.buried as unknown as BuriedState[],
+});
+
+@Injectable()
+export class DesignsService {
+  constructor(
+    private readonly database: Database,
+    private readonly blobs: BlobsService,
+  ) {}
+
+  async push(tenantId: string, name: string, files: NamedFile[]): Promise<NamedDesign> {
+    const { prisma } = this.database;
+    const shells = await prisma.shell.findMany({ where: { boards: { some: {} } } });
+    if (shells.length === 0) {
+      const message =
+        'no board has registered yet, so there is no shell to check the design against.';
+      throw new HotseatError('refused', `${message} Start an agent first.`);
+    }
+    const admitted = await admitOffThread({ files, shells: shells.map(({ bytes }) => bytes) });
+    for (const { bytes } of admitted.builds) await this.blobs.put(tenantId, bytes);
+    await this.record(tenantId, name, admitted);
+    return { ...(await this.find(tenantId, admitted.digest)), name, pushedAt: new Date() };
+  }
+
+  private record(tenantId: string, name: string, admitted: AdmittedDesign): Promise<void> {
+    const { digest, preemptible } = admitted;
+    const buried = admitted.buried.map(({ kind, site, detail }) => ({ kind, site, detail }));
+    return this.database.prisma.$transaction(async (tx) => {
+      const data = { id: uuid(), tenantId, digest, preemptible, buried };
+      await tx.design.createMany({ data, skipDuplicates: true });
+      const { id: designId } = await tx.design.findUniqueOrThrow({
+        where: { tenantId_digest: { tenantId, digest } },
+      });
+      await tx.build.createMany({
+        data: admitted.builds.map(({ bytes, ...build }) => ({
+          ...build,
+          designId,
+          size: bytes.length,
+        })),
+        skipDuplicates: true,
+      });
+      const target = { designId, pushedAt: new Date() };
+      await tx.designName.upsert({
+        where: { tenantId_name: { tenantId, name } },
+        create: { tenantId, name, ...target },
+        update: target,
+      });
+    });
+  }
+
+  /** A name is at most 63 characters long, so it is never mistaken for a digest. */
+  async find(tenantId: string, nameOrDigest: string): Promise<NamedDesign> {
+    const { prisma } = this.database;
+    const digest = nameOrDigest.replace(/^sha256:/, '').toLowerCase();
+    if (DIGEST.test(digest)) {
+      const design = await prisma.design.findUnique({
+        where: { tenantId_digest: { tenantId, digest } },
+        include: { ...WITH_BUILDS, names: { take: 1, orderBy: { pushedAt: 'desc' } } },
+      });
+      if (design)
+        return named(design, design.names.at(0) ?? { name: '', pushedAt: design.createdAt });
+    } else if (isName(nameOrDigest)) {
+      const found = await prisma.designName.findUnique({
+        where: { tenantId_name: { tenantId, name: nameOrDigest } },
+        include: { design: { include: WITH_BUILDS } },
+      });
+      if (found) return named(found.design, found);
+    }
+    const shown = JSON.stringify(nameOrDigest.slice(0, 80));
+    throw new HotseatError(
+      'not-found',
+      `there is no design ${shown}. Push it with "hotseat design push".`,
+    );
+  }
+
+  list(tenantId: string, page: PageRequest): Promise<Page<NamedDesign>> {
+    return paged<NamedDesign>(page, BY_NAME, async (take, after) => {
+      const found = await this.database.prisma.designName.findMany({
+        where: { tenantId, name: { gt: after } },
+        include: { design: { include: WITH_BUILDS } },
+        orderBy: { name: 'asc' },
+        take,
+      });
+      return found.map((entry) => named(entry.design, entry));
+    });
+  }
+
+  byId(id: string): Promise<Design & { builds: Build[] }> {
+    return this.database.prisma.design.findUniqueOrThrow({ where: { id }, include: WITH_BUILDS });
+  }
+}

@@ -1,0 +1,42 @@
+import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import { HotseatError } from '#errors';
+import { AgentServiceDefinition, connect, type ServiceClient } from '#protocol';
+import { Database } from '../database/database.js';
+import type { SlotRecord } from '../ledger/records.js';
+
+export type AgentClient = ServiceClient<typeof AgentServiceDefinition>;
+
+interface Link {
+  instanceId: string;
+  address: string;
+  client: AgentClient;
+}
+
+/** One connection to each board's agent. */
+@Injectable()
+export class AgentLinks implements OnApplicationShutdown {
+  private readonly links = new Map<string, Link>();
+
+  constructor(private readonly database: Database) {}
+
+  /** Reaches only the run of the agent that `slot` describes: a later one holds other jobs. */
+  async to({ boardName, instanceId }: SlotRecord): Promise<AgentClient> {
+    const known = this.links.get(boardName);
+    if (known?.instanceId === instanceId) return known.client;
+    const board = await this.database.prisma.board.findUnique({ where: { name: boardName } });
+    if (board?.instanceId !== instanceId) {
+      throw new HotseatError('unavailable', `the agent of board ${boardName} has restarted.`);
+    }
+    const raced = this.links.get(boardName);
+    if (raced?.instanceId === instanceId) return raced.client;
+    raced?.client.close();
+    const { address, orderSecret: token } = board;
+    const client = connect(AgentServiceDefinition, { address, token });
+    this.links.set(boardName, { instanceId, address, client });
+    return client;
+  }
+
+  onApplicationShutdown(): void {
+    for (const { client } of this.links.values()) client.close();
+  }
+}

@@ -1,0 +1,54 @@
+/** The control plane: the APIs, the scheduling loop and the queue's workers, in one process. */
+import 'reflect-metadata';
+import { NestFactory } from '@nestjs/core';
+import type { NestExpressApplication } from '@nestjs/platform-express';
+import type { AddressInfo } from 'node:net';
+import { HotseatError, messageOf } from '#errors';
+import { AppModule } from './app.module.js';
+import { migrate } from './database/migrations.js';
+import { RpcHost } from './rpc/rpc-host.js';
+import { Log } from './runtime/log.js';
+import { Settings } from './runtime/settings.js';
+
+export interface ControlPlane {
+  /** HOST:PORT. */
+  grpc: string;
+  /** A URL. */
+  http: string;
+  stop(): Promise<void>;
+}
+
+async function listenHttp(app: NestExpressApplication, address: string): Promise<string> {
+  const colon = address.lastIndexOf(':');
+  const host = address.slice(0, colon);
+  const server = await app
+    .listen(Number(address.slice(colon + 1)), host.replace(/^\[|\]$/g, ''))
+    .catch((error: unknown) => {
+      const message = `cannot listen on ${address}: ${messageOf(error)}. Choose another address.`;
+      throw new HotseatError('unavailable', message);
+    });
+  return `http://${host}:${(server.address() as AddressInfo).port}`;
+}
+
+export async function startControlPlane(
+  environment: Record<string, string | undefined>,
+): Promise<ControlPlane> {
+  const settings = new Settings(environment);
+  const log = new Log(settings.values.HOTSEAT_LOG);
+  for (const name of await migrate(settings.values.DATABASE_URL))
+    log.info(`applied migration ${name}`);
+  const app = await NestFactory.create<NestExpressApplication>(AppModule.with(settings, log), {
+    logger: false,
+    abortOnError: false,
+    forceCloseConnections: true,
+  });
+  try {
+    const http = await listenHttp(app, settings.values.HOTSEAT_HTTP_LISTEN);
+    const grpc = await app.get(RpcHost).listen(settings.values.HOTSEAT_GRPC_LISTEN);
+    log.info({ grpc, http }, 'ready');
+    return { grpc, http, stop: () => app.close() };
+  } catch (error) {
+    await app.close();
+    throw error;
+  }
+}

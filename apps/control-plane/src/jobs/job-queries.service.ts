@@ -1,0 +1,92 @@
+import { Injectable } from '@nestjs/common';
+import { validate as isUuid } from 'uuid';
+import type { Results } from '#jobfile';
+import { Database } from '../database/database.js';
+import type { Event, Prisma } from '../database/generated/client.js';
+import { paged, type Page, type PageRequest } from '../database/pages.js';
+import { ChangeFeed } from '../ledger/change-feed.js';
+import { placeOf, type JobState } from '../ledger/records.js';
+import { hasEnded, isWaiting } from '../ledger/states.js';
+import { visibleTo, type UserCaller } from '../tenants/caller.js';
+import { jobId, visibleJob } from './job-access.js';
+
+const EVENTS_PER_READ = 500;
+const WITH_NAMES = {
+  tenant: { select: { name: true } },
+  design: { select: { digest: true } },
+} as const;
+
+function summarise(job: Prisma.JobGetPayload<{ include: typeof WITH_NAMES }>) {
+  const { id, name, priority, state, preemptions, session, held } = job;
+  const migrating = job.migration !== null;
+  const waits = !held && (isWaiting(job) || (migrating && state === 'running'));
+  return {
+    ...{ id, name, priority, state, preemptions, session, held, migrating },
+    ...placeOf(job.slotId),
+    tenant: job.tenant.name,
+    design: job.designName,
+    designDigest: job.design.digest,
+    results: job.results as Results,
+    reason: [job.reason, waits ? job.waitReason : ''].filter(Boolean).join('; '),
+    cycles: Number(job.cycles),
+    submittedAt: job.submittedAt,
+    startedAt: job.startedAt ?? undefined,
+    finishedAt: job.finishedAt ?? undefined,
+  };
+}
+
+export type JobSummary = ReturnType<typeof summarise>;
+
+@Injectable()
+export class JobQueriesService {
+  constructor(
+    private readonly database: Database,
+    private readonly feed: ChangeFeed,
+  ) {}
+
+  async get(caller: UserCaller, id: string): Promise<JobSummary> {
+    const where = { id: jobId(id) };
+    const job = await this.database.prisma.job.findUnique({ where, include: WITH_NAMES });
+    return summarise(visibleJob(caller, id, job));
+  }
+
+  list(caller: UserCaller, page: PageRequest, states: JobState[]): Promise<Page<JobSummary>> {
+    return paged<JobSummary>(page, { of: ({ id }) => id, isValid: isUuid }, async (take, after) => {
+      const state = states.length > 0 ? { in: states } : undefined;
+      const jobs = await this.database.prisma.job.findMany({
+        where: { ...visibleTo(caller), id: { lt: after }, state },
+        include: WITH_NAMES,
+        orderBy: { id: 'desc' },
+        take,
+      });
+      return jobs.map(summarise);
+    });
+  }
+
+  /** The job's events after number `after`, past and future, up to its last. */
+  async *watch(
+    caller: UserCaller,
+    id: string,
+    after: number,
+    signal: AbortSignal,
+  ): AsyncGenerator<Event> {
+    const { prisma } = this.database;
+    const where = { id: jobId(id) };
+    const changes = this.feed.changesTo(where.id, signal);
+    try {
+      while (!(await changes.next()).done) {
+        const job = visibleJob(caller, id, await prisma.job.findUnique({ where }));
+        for (; after < job.eventCount; after = Math.min(after + EVENTS_PER_READ, job.eventCount)) {
+          const lte = Math.min(after + EVENTS_PER_READ, job.eventCount);
+          yield* await prisma.event.findMany({
+            where: { jobId: job.id, sequence: { gt: after, lte } },
+            orderBy: { sequence: 'asc' },
+          });
+        }
+        if (hasEnded(job)) return;
+      }
+    } finally {
+      await changes.return(undefined);
+    }
+  }
+}

@@ -1,0 +1,9 @@
+import { Module } from '@nestjs/common';
+import { FleetModule } from '../fleet/fleet.module.js';
+import { SnapshotsModule } from '../snapshots/snapshots.module.js';
+import { Dispatcher } from './dispatcher.js';
+import { Executor } from './executor.js';
+import { Orders } from './orders.js';
+
+@Module({ imports: [FleetModule, SnapshotsModule], providers: [Dispatcher, Executor, Orders] })
+export class OperationsModule {}

@@ -1,0 +1,57 @@
+import { createPostgresBackend, Queue, Worker } from 'bullmq';
+import { Redis } from 'ioredis';
+
+const QUEUE = 'operations';
+/** Workers mostly wait for agents, and a slow board must not keep the others waiting. */
+const CONCURRENCY = 256;
+
+export interface Delivery {
+  operationId: string;
+  slotId: string;
+}
+
+export interface OperationQueue {
+  add(deliveries: Delivery[], delayMs?: number): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface QueueSettings {
+  databaseUrl: string;
+  /** Without it, the queue is kept in Postgres. */
+  redisUrl?: string;
+  deliver: (delivery: Delivery) => Promise<void>;
+  onError: (error: unknown) => void;
+}
+
+function openBackend({ databaseUrl, redisUrl, deliver, onError }: QueueSettings) {
+  const processor = ({ data }: { data: Delivery }): Promise<void> => deliver(data);
+  const working = { concurrency: CONCURRENCY, runRetryDelay: 500 };
+  if (redisUrl) {
+    const connection = new Redis(redisUrl, { maxRetriesPerRequest: null }).on('error', onError);
+    const shared = { connection, prefix: 'hotseat' };
+    const worker = new Worker<Delivery>(QUEUE, processor, { ...shared, ...working });
+    return { queue: new Queue<Delivery>(QUEUE, shared), worker, connection };
+  }
+  const connection = { connectionString: databaseUrl, schema: 'bullmq', migrate: true, max: 4 };
+  return {
+    queue: new Queue(QUEUE, { connection }, createPostgresBackend),
+    worker: new Worker(QUEUE, processor, { connection, ...working }, createPostgresBackend),
+  };
+}
+
+/** BullMQ only delivers. The operations table says what is to be done, and when to try again. */
+export function openQueue(settings: QueueSettings): OperationQueue {
+  const { queue, worker, connection } = openBackend(settings);
+  queue.on('error', settings.onError);
+  worker.on('error', settings.onError);
+  return {
+    async add(deliveries, delay) {
+      const opts = { delay, removeOnComplete: true, removeOnFail: true };
+      await queue.addBulk(deliveries.map((data) => ({ name: 'operation', data, opts })));
+    },
+    async close() {
+      await Promise.allSettled([worker.close(true), queue.close()]);
+      connection?.disconnect();
+    },
+  };
+}

@@ -1,0 +1,20 @@
+import { Module, type DynamicModule } from '@nestjs/common';
+import { Log } from './log.js';
+import { Loops } from './loops.js';
+import { Settings } from './settings.js';
+
+@Module({})
+export class RuntimeModule {
+  static with(settings: Settings, log: Log): DynamicModule {
+    return {
+      module: RuntimeModule,
+      global: true,
+      providers: [
+        { provide: Settings, useValue: settings },
+        { provide: Log, useValue: log },
+        Loops,
+      ],
+      exports: [Settings, Log, Loops],
+    };
+  }
+}

@@ -1,0 +1,23 @@
+export interface TenantCaller {
+  role: 'tenant';
+  tenantId: string;
+}
+export interface AgentCaller {
+  role: 'agent';
+  board: string;
+}
+export interface AdminCaller {
+  role: 'admin';
+}
+
+/** Who holds the token that came with a call. */
+export type Caller = TenantCaller | AgentCaller | AdminCaller;
+export type Role = Caller['role'];
+export type UserCaller = TenantCaller | AdminCaller;
+
+/** The filter that confines a query to what `caller` may see. */
+export const visibleTo = (caller: UserCaller): { tenantId?: string } =>
+  caller.role === 'tenant' ? { tenantId: caller.tenantId } : {};
+
+export const canSee = (caller: UserCaller, row: { tenantId: string }): boolean =>
+  caller.role === 'admin' || caller.tenantId === row.tenantId;
