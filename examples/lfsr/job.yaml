@@ -1,0 +1,9 @@
+# Steps the register 200,000 times, one step a cycle.
+design: lfsr
+steps:
+  - write: { address: 0x10, value: 200000 } # steps
+  - write: { address: 0x18, value: 0x2545f491 } # seed
+  - write: { address: 0x00, value: 1 } # start
+  - wait: { address: 0x00, mask: 0x2, equals: 0x2 } # done
+  - read: { address: 0x20, name: value }
+  - read: { address: 0x24, name: ones }
