@@ -23,5 +23,6 @@ export { maskFor } from './mask.js';
 export { describePart, formatDeviceFile, parseDeviceFile } from './part-file.js';
 export { checkStream, type StreamSummary } from './stream/check.js';
 export { decodeStream, type DecodedStream } from './stream/decode.js';
+export { readPackets } from './stream/packets.js';
 export { emitPartial, type PartialContent } from './stream/partial.js';
 export { StreamWriter } from './stream/writer.js';
