@@ -128,6 +128,7 @@ describe('admission refuses', () => {
     ['a reboot', (stream) => stream.command(Command.IPROG), 'the command IPROG'],
     ['a capture', (stream) => stream.command(Command.GCAPTURE), 'the command GCAPTURE'],
     ['a boot address', (stream) => stream.write(Register.WBSTAR, 0), 'the register WBSTAR'],
+    ['PERSIST', (stream) => stream.control(0x108, 0x108), 'the bits 0x00000008 of CTL0'],
     ['a readback', (stream) => stream.read(Register.FDRO, 202), 'reads a register'],
     ['encryption', (stream) => stream.control(Ctl0.DECRYPT, Ctl0.DECRYPT), 'is encrypted'],
   ])('%s', (_, add, message) => {

@@ -1,10 +1,12 @@
-import type { Device } from '#bitstream';
+import { Ctl0, Ctl1, type Device } from '#bitstream';
 import { HotseatError } from '#errors';
 
 /** What Vivado's partial bitstreams for one family are made of. Anything else is refused. */
 interface FamilyRules {
   registers: readonly string[];
   commands: readonly string[];
+  /** The bits of each control register that a partial may change. */
+  controlBits: Readonly<Record<'CTL0' | 'CTL1', number>>;
   /**
    * The minors in which the blanking pass holds the static design's routing and nothing else.
    * Outside them it varies with the module, or is all ones.
@@ -18,6 +20,10 @@ const RULES: Partial<Record<string, FamilyRules>> = {
   '7-series': {
     registers: ['CRC', 'FAR', 'FDRI', 'CMD', 'MASK', 'CTL0', 'CTL1', 'IDCODE', 'MFWR'],
     commands: ['NULL', 'WCFG', 'MFW', 'START', 'RCRC', 'GRESTORE', 'SHUTDOWN', 'DESYNC'],
+    controlBits: {
+      CTL0: Ctl0.GLUTMASK_B | Ctl0.CONFIG_FALLBACK,
+      CTL1: Ctl1.COMPRESSION | Ctl1.PER_FRAME_CRC,
+    },
     routingMinors: [2, 23],
     columnPeriod: 2,
   },
