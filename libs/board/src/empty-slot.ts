@@ -1,0 +1,21 @@
+import { BlockType, type Frames, regionFrames, withEcc } from '#bitstream';
+import type { PlacedBuild, Slot } from '#design';
+
+/**
+ * Frames for a slot with no circuit and no state, through which the shell's own nets still run.
+ * The last build's blanking pass is the vendor's own way to disconnect a circuit and keep those
+ * nets, so it is used where there is one, less every frame that could hold state.
+ */
+export function emptyFrames(slot: Slot, last: PlacedBuild | undefined): Frames {
+  const { device, region, staticRouting } = slot;
+  const zero = new Uint32Array(device.family.frameWords);
+  const withState = new Set(last?.stateMap.frameAddresses);
+  const routing = withEcc(device, staticRouting);
+  return new Map(
+    regionFrames(device, region).map((address) => {
+      const logic = device.family.decodeAddress(address).blockType === BlockType.logic;
+      const blanked = logic && !withState.has(address) ? last?.blanking.get(address) : undefined;
+      return [address, blanked ?? routing.get(address) ?? zero];
+    }),
+  );
+}

@@ -1,0 +1,154 @@
+import pLimit, { type LimitFunction } from 'p-limit';
+import { BlockType, emitPartial, type Frames } from '#bitstream';
+import { describeBuriedState, extractState, patchState, planCapture } from '#context';
+import type { PlacedBuild, Shell, Slot } from '#design';
+import { HotseatError } from '#errors';
+import { Configurator } from './configurator.js';
+import { emptyFrames } from './empty-slot.js';
+import type { Board, BoardCapabilities, SlotRegisters } from './interfaces.js';
+import { type Phase, Stopwatch } from './phases.js';
+
+interface CircuitState {
+  bits: Uint8Array;
+  cycles: number;
+}
+
+interface Report {
+  phases: Phase[];
+  /** Pad frames aside. */
+  framesRead: number;
+}
+
+/** The procedures for one slot. Callers take turns; other slots may be in use meanwhile. */
+export class SlotDriver {
+  readonly registers: SlotRegisters;
+  readonly capabilities: BoardCapabilities;
+  private readonly configurator: Configurator;
+  private lastBuild?: PlacedBuild;
+  /** Frames read since the slot was last configured. Reading can destroy, so none is read twice. */
+  private readback: Frames = new Map();
+
+  constructor(
+    board: Board,
+    private readonly slot: Slot,
+    private readonly withPort: LimitFunction,
+  ) {
+    this.registers = board.slot(slot.name);
+    this.capabilities = board.capabilities;
+    this.configurator = new Configurator(board.port, slot.device);
+  }
+
+  /** Loads a fresh circuit, and resets it. */
+  async load(build: PlacedBuild): Promise<Report> {
+    const watch = await this.isolate();
+    await this.configure(build, 'loading', watch);
+    this.lastBuild = build;
+    await this.registers.reset();
+    return this.connect(0, watch);
+  }
+
+  /** Loads a circuit in a saved state. It is not reset. */
+  async restore(build: PlacedBuild, { bits, cycles }: CircuitState): Promise<Report> {
+    this.checkComplete(build, 'resume it from a snapshot');
+    const watch = await this.isolate();
+    const frames = patchState(build.stateMap, build.frames, bits);
+    watch.lap('patch');
+    await this.configure({ blanking: build.blanking, frames }, 'restoring', watch);
+    this.lastBuild = build;
+    return this.connect(cycles, watch);
+  }
+
+  /**
+   * Reads the circuit's state, after which it may only go on through `restore`. A call after a
+   * failed one reads just what is still missing.
+   */
+  async save(build: PlacedBuild): Promise<Report & { state: CircuitState }> {
+    this.checkReadable(build, 'save it');
+    const watch = await this.isolate();
+    const cycles = await this.registers.cycles();
+    const plan = planCapture(build.stateMap);
+    const missing = plan.reads.filter(({ address }) => !this.readback.has(address));
+    const { configurator, slot } = this;
+    await this.withPort(() => {
+      watch.lap('await-port');
+      return configurator.withReadback(slot.mask, `saving slot ${slot.name}`, async () => {
+        watch.lap('mask');
+        // Logic is read before any BRAM, so while some is missing a second capture does no harm.
+        if (missing.some(({ blockType }) => blockType === BlockType.logic)) {
+          await configurator.capture();
+        }
+        watch.lap('capture');
+        for (const read of missing) await configurator.readFrames(read, this.readback);
+      });
+    });
+    watch.lap('read');
+    const bits = extractState(build.stateMap, this.readback);
+    watch.lap('extract');
+    return { state: { bits, cycles }, phases: watch.phases, framesRead: plan.frameCount };
+  }
+
+  /** Wipes all state, and leaves the slot cut off from the bus. */
+  async clear(): Promise<Report> {
+    const watch = await this.isolate();
+    await this.configure({ frames: emptyFrames(this.slot, this.lastBuild) }, 'clearing', watch);
+    await this.registers.setCycles(0);
+    return { phases: watch.phases, framesRead: 0 };
+  }
+
+  /** Refuses unless all of the build's state can be read here. `purpose` follows "cannot". */
+  checkReadable(build: PlacedBuild, purpose: string): void {
+    this.checkComplete(build, purpose);
+    if (this.capabilities.readback) return;
+    throw new HotseatError(
+      'refused',
+      `this board cannot read a circuit back, so it cannot ${purpose}. Use a board that can.`,
+    );
+  }
+
+  private checkComplete({ buried }: PlacedBuild, purpose: string): void {
+    if (buried.length === 0) return;
+    throw new HotseatError(
+      'refused',
+      `the design has buried state (${describeBuriedState(buried)}), so Hotseat cannot ${purpose}. Let it run to its end, or build it without those blocks.`,
+    );
+  }
+
+  /** Begins every procedure, and its timing. */
+  private async isolate(): Promise<Stopwatch> {
+    const watch = new Stopwatch();
+    await this.registers.drain();
+    await this.registers.stop();
+    await this.registers.setDecoupled(true);
+    watch.lap('isolate');
+    return watch;
+  }
+
+  private async configure(
+    { blanking, frames }: { blanking?: Frames; frames: Frames },
+    verb: string,
+    watch: Stopwatch,
+  ): Promise<void> {
+    const { device, mask, name } = this.slot;
+    const words = emitPartial({ device, mask, blanking, frames });
+    watch.lap('emit');
+    this.readback = new Map();
+    await this.withPort(async () => {
+      watch.lap('await-port');
+      await this.configurator.configure(words, `${verb} slot ${name}`);
+      watch.lap('write');
+    });
+  }
+
+  private async connect(cycles: number, watch: Stopwatch): Promise<Report> {
+    await this.registers.setCycles(cycles);
+    await this.registers.setDecoupled(false);
+    watch.lap('connect');
+    return { phases: watch.phases, framesRead: 0 };
+  }
+}
+
+/** A driver for each slot, by name. They take turns at the port, so make one set for a board. */
+export function driveSlots(board: Board, shell: Shell): Map<string, SlotDriver> {
+  const withPort = pLimit(1);
+  return new Map(shell.slots.map((slot) => [slot.name, new SlotDriver(board, slot, withPort)]));
+}

@@ -1,0 +1,121 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { stateDigest } from '#context';
+import type { PlacedBuild } from '#design';
+import type { Step } from '#jobfile';
+import type { SlotRegisters } from './interfaces.js';
+import type { Cursor } from './progress.js';
+import type { SlotDriver } from './slot-driver.js';
+
+type Wait = Extract<Step, { wait: unknown }>['wait'];
+
+const POLL_GAP = { min: 16, max: 16_384, fractionOfElapsed: 1 / 8 };
+const FREE_RUNNING_POLL_MS = 1;
+/** Fits a shell's 32-bit step counter. */
+const MAX_STEP_CYCLES = 2 ** 30;
+
+/** The gap grows with the wait, so a short wait overshoots little and a long one polls seldom. */
+function pollAfter(elapsed: number): number {
+  const gap = Math.floor(elapsed * POLL_GAP.fractionOfElapsed);
+  return elapsed + Math.min(Math.max(gap, POLL_GAP.min), POLL_GAP.max);
+}
+
+/**
+ * Runs steps on a loaded slot. All that it has done is in the cursor, and a bus transaction is
+ * never split, so a circuit sees the same inputs on the same cycles wherever it is interrupted.
+ */
+export class StepRunner {
+  private readonly registers: SlotRegisters;
+  private stepping = false;
+  private halted = false;
+  private untilCycle = Infinity;
+
+  constructor(
+    private readonly slot: SlotDriver,
+    private readonly build: PlacedBuild,
+  ) {
+    this.registers = slot.registers;
+  }
+
+  /** Whether the steps all ran, rather than being interrupted or reaching `untilCycle`. */
+  async advance(steps: readonly Step[], cursor: Cursor, untilCycle: number): Promise<boolean> {
+    this.untilCycle = untilCycle;
+    while (cursor.position < steps.length) {
+      if ((await this.allowance()) === 0) return false;
+      if (!(await this.perform(steps[cursor.position], cursor))) return false;
+      Object.assign(cursor, { position: cursor.position + 1, elapsed: 0, nextPoll: 0 });
+    }
+    return true;
+  }
+
+  /** Makes `advance` return at the next cycle, or after the bus transaction under way. For good. */
+  async interrupt(): Promise<void> {
+    this.halted = true;
+    if (this.stepping) await this.registers.stop();
+  }
+
+  /** How many more cycles may run. */
+  private async allowance(): Promise<number> {
+    if (this.halted) return 0;
+    if (this.untilCycle === Infinity) return Infinity;
+    return Math.max(0, this.untilCycle - (await this.registers.cycles()));
+  }
+
+  private async perform(step: Step, cursor: Cursor): Promise<boolean> {
+    if ('run' in step) return this.clockTo(step.run.cycles, cursor);
+    if ('wait' in step) {
+      const { cycleExact } = this.slot.capabilities;
+      return cycleExact ? this.waitExactly(step.wait, cursor) : this.waitFreely(step.wait);
+    }
+    if ('write' in step) {
+      await this.registers.write(step.write.address, step.write.value);
+    } else if ('read' in step) {
+      cursor.results.push([step.read.name, await this.registers.read(step.read.address)]);
+    } else {
+      const { state } = await this.slot.save(this.build);
+      // A readback can destroy state, so the circuit goes on from the copy.
+      await this.slot.restore(this.build, state);
+      cursor.results.push([step.digest.name, stateDigest(state.bits)]);
+    }
+    return true;
+  }
+
+  private async clockTo(elapsed: number, cursor: Cursor): Promise<boolean> {
+    while (cursor.elapsed < elapsed) {
+      const cycles = Math.min(elapsed - cursor.elapsed, MAX_STEP_CYCLES, await this.allowance());
+      // Nothing may come between this check and the step, or an interruption would miss both.
+      if (cycles === 0 || this.halted) return false;
+      this.stepping = true;
+      try {
+        cursor.elapsed += await this.registers.step(cycles);
+      } finally {
+        this.stepping = false;
+      }
+    }
+    return true;
+  }
+
+  private async matches({ address, mask, equals }: Wait): Promise<boolean> {
+    return ((await this.registers.read(address)) & mask) >>> 0 === equals;
+  }
+
+  private async waitExactly(wait: Wait, cursor: Cursor): Promise<boolean> {
+    while ((await this.clockTo(cursor.nextPoll, cursor)) && (await this.allowance()) > 0) {
+      if (await this.matches(wait)) return true;
+      cursor.nextPoll = pollAfter(cursor.elapsed);
+    }
+    return false;
+  }
+
+  private async waitFreely(wait: Wait): Promise<boolean> {
+    await this.registers.start();
+    try {
+      while ((await this.allowance()) > 0) {
+        if (await this.matches(wait)) return true;
+        await sleep(FREE_RUNNING_POLL_MS);
+      }
+      return false;
+    } finally {
+      await this.registers.stop();
+    }
+  }
+}

@@ -1,0 +1,102 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { writeBit } from '#bitstream';
+import { verifyDesign } from '#board';
+import { admitDesign, decodeBuild, defaultVirtualShell } from '#design';
+import { createEmulator } from '#emulator';
+import { EXAMPLES, lfsr, sorter } from '#examples';
+import { hotseat, scratchFolder } from './support/cli.js';
+import {
+  alteringReadback,
+  withGlutmaskLeftAtZero,
+  withoutCrcChecks,
+  withoutMask,
+  withPort,
+} from './support/faulty-port.js';
+
+describe('hotseat verify', () => {
+  const scratch = scratchFolder();
+  const verifyLfsr = (steps, ...flags) => {
+    writeFileSync(scratch('job.json'), JSON.stringify({ design: 'lfsr', steps }));
+    return hotseat(['verify', lfsr.package, scratch('job.json'), '--json', ...flags]);
+  };
+
+  test.each(EXAMPLES)(
+    '$name survives 100 interruptions, by all three kinds of move',
+    async (example) => {
+      const flags = ['--interruptions', '100', '--json'];
+      const { code, json } = await hotseat(['verify', example.package, example.jobFile, ...flags]);
+      expect(json).toMatchObject({ identical: true, interruptions: 100, differences: [] });
+      expect([code, json.results]).toEqual([0, example.expected()]);
+      const { 'same-build': same, relocate, 'by-name': byName } = json.moves;
+      expect(same + relocate + byName).toBe(100);
+      expect(Math.min(same, relocate, byName)).toBeGreaterThan(25);
+    },
+  );
+
+  test('makes every interruption even when there are more of them than cycles', async () => {
+    const steps = [{ write: { address: 0x18, value: 7 } }, { digest: { name: 'state' } }];
+    const { json } = await verifyLfsr(steps, '--interruptions', '12', '--seed', '3');
+    expect(json.cycles).toBeLessThan(12);
+    expect(json).toMatchObject({ identical: true, interruptions: 12, seed: 3 });
+    expect(json.results).toEqual({ state: json.stateDigest });
+  });
+
+  test('gives up on a job that never ends', async () => {
+    const neverStarted = [{ wait: { address: 0, mask: 2, equals: 2 } }];
+    const { code, stdout, stderr } = await verifyLfsr(neverStarted, '--max-cycles', '5000');
+    expect([code, stdout]).toEqual([6, '']);
+    expect(stderr).toContain('had not ended after 5000 cycles');
+  });
+});
+
+describe('verify, behind a faulty configuration port', () => {
+  const shell = defaultVirtualShell();
+  const buildsOf = (example) =>
+    admitDesign([{ name: 'design.hsd', bytes: readFileSync(example.package) }], [shell]).builds.map(
+      ({ bytes }) => decodeBuild(bytes),
+    );
+  let builds;
+  beforeAll(() => (builds = buildsOf(sorter)));
+
+  const verify = (fault) =>
+    verifyDesign({
+      boards: [0, 1].map(() => withPort(createEmulator({ ...shell, clockHz: Infinity }), fault())),
+      steps: sorter.steps({ count: 1 }),
+      ...{ shell, builds, interruptions: 6, seed: 1, maxCycles: 20_000 },
+    });
+
+  /** The job's own outcome must differ: a digest alone would, since the fault alters both runs'. */
+  async function expectCaught(fault) {
+    const { identical, results, differences } = await verify(fault);
+    expect([identical, results]).toEqual([false, sorter.expected({ count: 1 })]);
+    expect(differences[0]).toMatch(/^result |^it had not ended/);
+  }
+
+  test('passes when the streams are edited in a way that does no harm', async () => {
+    expect(await verify(withoutCrcChecks)).toMatchObject({ identical: true, interruptions: 6 });
+  });
+
+  test('fails when one live state bit is dropped', async () => {
+    const cells = builds.map(({ stateMap }) =>
+      stateMap.cells.find(({ name }) => name === 'random[7]'),
+    );
+    const drop = (address, frame) => {
+      for (const cell of cells) if (cell.address === address) writeBit(frame, cell.offset, 0);
+    };
+    await expectCaught(() => alteringReadback(drop));
+  });
+
+  test.each([
+    ['before a capture', true],
+    ['at all', false],
+  ])('fails when the mask is not written %s', async (_, savesOnly) => {
+    await expectCaught(() => withoutMask({ savesOnly }));
+  });
+
+  test.each([
+    ['for a readback', true],
+    ['throughout', false],
+  ])('fails when GLUTMASK_B is left at 0 %s', async (_, savesOnly) => {
+    await expectCaught(() => withGlutmaskLeftAtZero({ savesOnly }));
+  });
+});
