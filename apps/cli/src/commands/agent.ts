@@ -1,5 +1,59 @@
 import type { Command } from 'commander';
+import { HotseatError } from '#errors';
+import { readInput } from '../files.js';
+import { untilStopped } from '../lifetime.js';
 
-export function register(_program: Command): void {
-  return;
+interface Options {
+  board: string;
+  name?: string;
+  listen: string;
+  advertise?: string;
+}
+
+function setting(name: string, meaning: string): string {
+  const value = process.env[name]?.trim();
+  if (value) return value;
+  throw new HotseatError('invalid-input', `${name} is not set. Set it to ${meaning}.`);
+}
+
+async function serveBoard(
+  { board, ...options }: Options,
+  signal: AbortSignal,
+  ready: (message: object) => void,
+): Promise<void> {
+  const url = setting('HOTSEAT_URL', "the control plane's HOST:PORT");
+  const token = setting('HOTSEAT_TOKEN', "the board's agent token");
+  const { createLogger, startAgent } = await import('#agent');
+  const { parseBoardFile } = await import('#design');
+  const { MAX_DOCUMENT_BYTES } = await import('#document');
+  const level = process.env.HOTSEAT_LOG;
+  const logger = createLogger(level === '' ? undefined : level);
+  const boardFile = parseBoardFile(await readInput(board, MAX_DOCUMENT_BYTES), board);
+  const agent = await startAgent({ ...options, boardFile, url, token, logger, signal });
+  ready({ ready: true });
+  await agent.stopped;
+}
+
+export function register(program: Command): void {
+  program
+    .command('agent')
+    .description('Serve one board: register it with a control plane and run the jobs it is given.')
+    .requiredOption('--board <file>', 'the board file')
+    .option('--name <name>', "the board's name; refuse to start if the token names another")
+    .option('--listen <host:port>', 'where to take orders; port 0 is any free one', '127.0.0.1:0')
+    .option('--advertise <host:port>', 'where the control plane reaches the agent, if elsewhere')
+    .addHelpText(
+      'after',
+      `
+Environment:
+  HOTSEAT_URL    the control plane, as HOST:PORT
+  HOTSEAT_TOKEN  the board's agent token
+  HOTSEAT_LOG    trace, debug, info (the default), warn, error or silent
+
+Example:
+  HOTSEAT_URL=127.0.0.1:7420 HOTSEAT_TOKEN=... hotseat agent --board board.yaml`,
+    )
+    .action((options: Options) =>
+      untilStopped((signal, ready) => serveBoard(options, signal, ready)),
+    );
 }
