@@ -1,0 +1,54 @@
+import type { Frames } from '#bitstream/devices';
+import type { Board, BoardCapabilities } from '#board';
+import type { CircuitDecoder } from './circuit.js';
+import { Chip } from './engine/chip.js';
+import { ConfigEngine } from './engine/config-engine.js';
+import { openPort } from './engine/port.js';
+import { boardClosed, noSuchSlot, type Settings } from './options.js';
+import { ShellRegisters } from './shell/registers.js';
+import { SlotClock } from './shell/slot-clock.js';
+import { TimeSlicer } from './shell/time-slicer.js';
+import { findStateCells, type StateCells } from './stand-in/state-cells.js';
+
+export const CAPABILITIES: BoardCapabilities = { readback: true, cycleExact: true };
+
+/** A board, and ways to look inside it that no real board has. Looking disturbs nothing. */
+export interface Emulator extends Board {
+  /** A copy of every frame that has been written, masks included, as it now stands. */
+  frames(): Frames;
+  /** The cells that the stand-in activity changes in a slot of a vendor's part. */
+  stateCells(slot: string): StateCells;
+}
+
+export function assembleEmulator(settings: Settings, decode: CircuitDecoder): Emulator {
+  const { device, switches, clockHz } = settings;
+  const chip = new Chip(settings, decode);
+  const clocks = chip.slots.map((logic) => new SlotClock(logic, clockHz));
+  const slicer = new TimeSlicer(clocks);
+  let closed = false;
+  const host = { isClosed: () => closed, changed: () => slicer.reschedule() };
+  const slots = chip.slots.map((logic, index) => ({
+    ...logic.place,
+    registers: new ShellRegisters(logic, clocks[index], host),
+  }));
+
+  function find(name: string): (typeof slots)[number] {
+    const slot = slots.find((each) => each.name === name);
+    if (!slot) throw noSuchSlot(name, slots);
+    return slot;
+  }
+
+  return {
+    capabilities: CAPABILITIES,
+    port: openPort(new ConfigEngine(device, chip, switches), host),
+    slot: (name) => find(name).registers,
+    frames: () => chip.writtenFrames(),
+    stateCells: (name) => findStateCells(device, find(name).region, chip.memory.frame),
+    close() {
+      closed = true;
+      for (const clock of clocks) clock.fail(boardClosed());
+      slicer.reschedule();
+      return Promise.resolve();
+    },
+  };
+}

@@ -1,0 +1,267 @@
+// The packet processor and its registers: UG470, "7 Series FPGAs Configuration", chapters 5 and 6.
+import { Command, Ctl0, Ctl1, PAD_FRAME, Register, Status } from '#bitstream/devices';
+import { REGISTERS_OUTSIDE_CRC, withoutRevision, type Device } from '#bitstream/devices';
+import type { EmulatorSwitches } from '../switches.js';
+import type { Chip } from './chip.js';
+import { FrameCursor } from './frame-cursor.js';
+import { PacketParser } from './packet-parser.js';
+import { portFault } from './port-fault.js';
+import { frameChunks, PendingRead } from './readback.js';
+import { nextCrc } from './stream-crc.js';
+
+const REGISTER_COUNT = 32;
+const COR0_SINGLE_CAPTURE = 1 << 23;
+const POWERED = Status.MMCM_LOCK | Status.DCI_MATCH | Status.INIT_COMPLETE | Status.GHIGH_B;
+const STARTED = Status.EOS | Status.GTS_CFG_B | Status.GWE | Status.RELEASE_DONE | Status.DONE;
+
+export class ConfigEngine {
+  private readonly parser = new PacketParser({
+    noop: () => this.noop(),
+    read: (register, count) => this.request(register, count),
+    write: (register, word, last) => this.writeRegister(register, word, last),
+  });
+  private readonly registers = new Uint32Array(REGISTER_COUNT);
+  private readonly cursor: FrameCursor;
+  private crc = 0;
+  /** The error bits of STAT. */
+  private errors = 0;
+  private identified = false;
+  private started = true;
+  private captured = false;
+  private armed?: 'shutdown' | 'start';
+  private pending?: PendingRead;
+
+  /** FDRI fills one frame while the one before it waits in `buffered`. */
+  private filling: Uint32Array;
+  private filled = 0;
+  private buffered?: Uint32Array;
+
+  constructor(
+    private readonly device: Device,
+    private readonly chip: Chip,
+    private readonly switches: EmulatorSwitches,
+  ) {
+    this.cursor = new FrameCursor(device);
+    this.filling = new Uint32Array(device.family.frameWords);
+    // As the shell's full bitstream leaves it.
+    this.registers[Register.CTL0] = Ctl0.GLUTMASK_B;
+  }
+
+  /** After a fault, the rest of the stream is lost, and the engine waits for a sync word. */
+  write(words: Uint32Array): void {
+    try {
+      for (let at = 0; at < words.length; at++) this.parser.accept(words[at]);
+    } catch (error) {
+      this.endStream();
+      throw error;
+    }
+  }
+
+  /** Refuses a read that the packets so far do not allow. */
+  checkRead(count: number): PendingRead {
+    const { pending } = this;
+    if (!pending || count > pending.remaining) {
+      throw portFault(
+        `${count} words were read when ${pending?.remaining ?? 0} were on offer`,
+        'Ask for them with a read packet first',
+      );
+    }
+    if (pending.flushNoops > 0) {
+      throw portFault(
+        'the read packet is still in the packet buffer',
+        `Write ${pending.flushNoops} more NOOPs after it`,
+      );
+    }
+    return pending;
+  }
+
+  private get lutsUnmasked(): boolean {
+    return (this.registers[Register.CTL0] & Ctl0.GLUTMASK_B) !== 0;
+  }
+
+  private noop(): void {
+    if (this.pending) this.pending.flushNoops--;
+  }
+
+  private request(register: number, count: number): void {
+    if (register !== Register.FDRO) {
+      const value = Uint32Array.of(this.readRegister(register));
+      this.pending = new PendingRead(count, 0, () => value);
+      return;
+    }
+    this.expectCommand('RCFG', 'FDRO was read');
+    const { family } = this.device;
+    this.pending = new PendingRead(
+      count,
+      this.switches.readbackNeedsFlush ? family.readbackFlushNoops : 0,
+      frameChunks(family, this.cursor, (address) => this.chip.read(address, this.lutsUnmasked)),
+    );
+  }
+
+  private readRegister(register: number): number {
+    switch (register) {
+      case Register.STAT: {
+        const healthy = this.errors === 0 ? Status.INIT_B : 0;
+        return POWERED | healthy | this.errors | (this.started ? STARTED : 0);
+      }
+      case Register.IDCODE:
+        return this.device.idcode;
+      case Register.FAR:
+        return this.cursor.value;
+      case Register.CRC:
+        return this.crc;
+      default:
+        return this.registers[register];
+    }
+  }
+
+  private writeRegister(register: number, word: number, last: boolean): void {
+    this.pending = undefined;
+    if (register === Register.CRC) {
+      this.checkCrc(word);
+      return;
+    }
+    if (!REGISTERS_OUTSIDE_CRC.includes(register)) this.crc = nextCrc(this.crc, register, word);
+    const { registers } = this;
+    const taken =
+      register === Register.CTL0 || register === Register.CTL1 ? registers[Register.MASK] : -1;
+    registers[register] = (registers[register] & ~taken) | (word & taken);
+
+    switch (register) {
+      case Register.FDRI:
+        this.fill(word);
+        return;
+      case Register.CMD:
+        this.execute(word);
+        return;
+      case Register.FAR:
+        this.loadAddress(word);
+        return;
+      case Register.IDCODE:
+        this.identified = withoutRevision(word) === withoutRevision(this.device.idcode);
+        if (!this.identified) this.errors |= Status.ID_ERROR;
+        return;
+      case Register.MFWR:
+        if (last) this.copyBuffer();
+        return;
+      case Register.ENCRYPTED_LENGTH:
+        this.errors |= Status.DEC_ERROR;
+        throw portFault('the stream is encrypted, and the emulator has no key', 'Send it in clear');
+    }
+  }
+
+  private checkCrc(expected: number): void {
+    if (expected === this.crc >>> 0) this.shutDownIfArmed();
+    else this.errors |= Status.CRC_ERROR;
+    this.crc = 0;
+  }
+
+  private loadAddress(address: number): void {
+    this.cursor.load(address);
+    const command = this.registers[Register.CMD];
+    // Loading FAR repeats the command, but with a CRC for each frame it names the frame just sent.
+    const namesBuffer = (this.registers[Register.CTL1] & Ctl1.PER_FRAME_CRC) !== 0;
+    if (command !== Command.WCFG || !namesBuffer) this.execute(command);
+  }
+
+  private execute(command: number): void {
+    switch (command) {
+      case Command.WCFG:
+      case Command.RCFG:
+        this.emptyBuffer();
+        return;
+      case Command.RCRC:
+        this.crc = 0;
+        this.errors = 0;
+        this.shutDownIfArmed();
+        return;
+      case Command.SHUTDOWN:
+        this.armed = 'shutdown';
+        return;
+      case Command.START:
+        this.armed = 'start';
+        return;
+      case Command.GRESTORE:
+        if (this.switches.restoreCommandWorks) this.chip.restore();
+        return;
+      case Command.GCAPTURE:
+        if (!(this.captured && this.registers[Register.COR0] & COR0_SINGLE_CAPTURE)) {
+          this.chip.capture();
+        }
+        this.captured = true;
+        return;
+      case Command.RCAP:
+        this.captured = false;
+        return;
+      case Command.IPROG:
+        this.chip.erase();
+        this.registers.fill(0);
+        this.started = false;
+        this.endStream();
+        return;
+      case Command.DESYNC:
+        if (this.armed === 'start' && this.errors === 0) {
+          this.chip.start();
+          this.started = true;
+        }
+        this.endStream();
+        return;
+    }
+  }
+
+  private shutDownIfArmed(): void {
+    if (this.armed !== 'shutdown' || this.errors !== 0) return;
+    this.chip.shutDown();
+    this.started = false;
+    this.armed = undefined;
+  }
+
+  private endStream(): void {
+    this.parser.desync();
+    this.emptyBuffer();
+    this.registers[Register.CMD] = Command.NULL;
+    this.identified = false;
+    this.armed = undefined;
+    this.pending = undefined;
+    if (!this.switches.maskOutlivesStream) this.chip.clearMask();
+  }
+
+  private emptyBuffer(): void {
+    this.buffered = undefined;
+    this.filled = 0;
+  }
+
+  private fill(word: number): void {
+    if (this.filled === 0) this.expectCommand('WCFG', 'FDRI was written');
+    const frame = this.filling;
+    frame[this.filled++] = word;
+    if (this.filled < frame.length) return;
+    if (this.buffered) {
+      this.commit(this.buffered);
+      this.cursor.advance();
+    }
+    this.filling = this.buffered ?? new Uint32Array(frame.length);
+    this.buffered = frame;
+    this.filled = 0;
+  }
+
+  private copyBuffer(): void {
+    this.expectCommand('MFW', 'MFWR was written');
+    if (!this.buffered) throw portFault('MFWR has no frame to copy', 'Write one to FDRI first');
+    this.commit(this.buffered);
+  }
+
+  private commit(frame: Uint32Array): void {
+    if (!this.identified) {
+      this.errors |= Status.ID_ERROR;
+      return;
+    }
+    const address = this.cursor.current();
+    if (address !== PAD_FRAME) this.chip.write(address, frame, this.lutsUnmasked);
+  }
+
+  private expectCommand(name: keyof typeof Command, action: string): void {
+    if (this.registers[Register.CMD] === Command[name]) return;
+    throw portFault(`${action} without the ${name} command`, `Write ${name} to CMD first`);
+  }
+}

@@ -1,0 +1,162 @@
+import { BlockType, hex32, regionColumns, writeBit } from '#bitstream/devices';
+import type { Column, Device } from '#bitstream/devices';
+import { HotseatError, messageOf } from '#errors';
+import type { CircuitDecoder, SlotCircuit } from '../circuit.js';
+import { FrameStore } from '../frame-store.js';
+import type { SlotPlace } from '../options.js';
+import { latchCells, times, usedBrams } from '../ram-sites.js';
+import { portFault } from './port-fault.js';
+
+type Decoded = { circuit?: SlotCircuit; fault?: HotseatError };
+
+const logicFrames = ({ address, frames }: Column): number[] =>
+  times(frames, (minor) => address + minor);
+
+/** The logic in one slot: the circuit that its frames describe, and that circuit's live state. */
+export class SlotLogic {
+  readonly columns: readonly Column[];
+  /** The shell's two signals into the slot. */
+  decoupled = true;
+  clocked = false;
+
+  /** Absent from when a logic frame is written until the circuit is next needed. */
+  private decoded?: Decoded;
+  /**
+   * The flip-flops' values, laid out as their INIT cells, while there is no circuit to hold them.
+   * Configuration does not change a flip-flop, so a new circuit inherits them until GRESTORE.
+   */
+  private readonly flipFlops: FrameStore;
+  /** Which of the two holds newer RAM contents, if they differ. */
+  private ahead?: 'circuit' | 'frames';
+  private readonly stopped = new Set<Column>();
+  private readonly destroyed = new Set<Column>();
+
+  constructor(
+    private readonly device: Device,
+    readonly place: SlotPlace,
+    private readonly memory: FrameStore,
+    private readonly decode: CircuitDecoder,
+  ) {
+    this.columns = regionColumns(device, place.region).filter(({ hidden }) => !hidden);
+    this.flipFlops = new FrameStore(device.family.frameWords);
+  }
+
+  get isShutDown(): boolean {
+    return this.stopped.size > 0;
+  }
+
+  /** The circuit, about to be clocked, or nothing if the slot is blank. Throws if it is unsound. */
+  awake(): SlotCircuit | undefined {
+    const { circuit, fault } = this.current();
+    if (fault) throw fault;
+    if (this.ahead === 'frames') circuit?.loadMemories(this.memory.frame);
+    this.ahead = 'circuit';
+    this.destroyed.clear();
+    return circuit;
+  }
+
+  /** Brings the RAM cells of configuration memory up to date. */
+  publishMemories(): void {
+    if (this.ahead !== 'circuit') return;
+    this.decoded?.circuit?.storeMemories(this.memory.frame);
+    this.ahead = undefined;
+  }
+
+  beforeWrite(address: number, blockType: number): void {
+    if (this.clocked || !this.decoupled) {
+      const state = this.clocked ? 'running' : 'coupled to the bus';
+      throw portFault(
+        `frame ${hex32(address)} was written while slot ${this.place.name} was ${state}`,
+        'Stop and decouple a slot before configuring it',
+      );
+    }
+    this.publishMemories();
+    if (blockType === BlockType.logic) this.dropCircuit();
+    this.ahead = 'frames';
+  }
+
+  shutDown(columns: readonly Column[]): void {
+    for (const column of columns) this.stopped.add(column);
+  }
+
+  start(columns: readonly Column[]): void {
+    for (const column of columns) this.stopped.delete(column);
+  }
+
+  /** GRESTORE. State that has no INIT cell is lost with the circuit. */
+  restore(columns: readonly Column[]): void {
+    if (columns.length === 0) return;
+    this.dropCircuit();
+    for (const address of columns.flatMap(logicFrames)) {
+      this.flipFlops.frame(address).set(this.memory.frame(address));
+    }
+  }
+
+  /** GCAPTURE. */
+  capture(columns: readonly Column[], inverted: boolean): void {
+    const circuit = columns.length > 0 ? this.current().circuit : undefined;
+    if (!circuit) return;
+    // The cells that a circuit stores are those in which the two copies come to agree.
+    const { frameWords } = this.device.family;
+    const [onZeros, onOnes] = [new FrameStore(frameWords), new FrameStore(frameWords, -1)];
+    circuit.storeFlipFlops(onZeros.frame);
+    circuit.storeFlipFlops(onOnes.frame);
+    for (const [address, values] of onZeros.frames) {
+      if (!columns.some((column) => column === this.device.columnOf(address))) continue;
+      const [frame, others] = [this.memory.frame(address), onOnes.frame(address)];
+      values.forEach((value, word) => {
+        const cells = ~(value ^ others[word]);
+        frame[word] = (frame[word] & ~cells) | ((inverted ? value : ~value) & cells);
+      });
+    }
+  }
+
+  /** A read of BRAM content goes through the RAMs' own ports, and so through their latches. */
+  destroyLatches(column: Column, noise: () => number): void {
+    if (this.destroyed.has(column)) return;
+    const { circuit } = this.current();
+    const { frame } = this.flipFlops;
+    circuit?.storeFlipFlops(frame);
+    for (const ram of usedBrams(this.device, column, this.memory.frame)) {
+      for (const { address, offset } of latchCells(this.device, ram)) {
+        writeBit(frame(address), offset, noise() & 1);
+      }
+    }
+    circuit?.loadFlipFlops(frame);
+    this.destroyed.add(column);
+  }
+
+  erase(): void {
+    this.dropCircuit();
+    this.flipFlops.frames.clear();
+    this.shutDown(this.columns);
+  }
+
+  private dropCircuit(): void {
+    if (!this.decoded) return;
+    this.publishMemories();
+    this.decoded.circuit?.storeFlipFlops(this.flipFlops.frame);
+    this.decoded = undefined;
+    this.destroyed.clear();
+  }
+
+  private current(): Decoded {
+    return (this.decoded ??= this.build());
+  }
+
+  private build(): Decoded {
+    const { frame } = this.memory;
+    this.ahead = undefined;
+    const frames = this.columns.flatMap(logicFrames);
+    if (frames.every((address) => frame(address).every((word) => word === 0))) return {};
+    try {
+      const circuit = this.decode(this.device, this.place.region, frame);
+      circuit.loadFlipFlops(this.flipFlops.frame);
+      circuit.loadMemories(frame);
+      return { circuit };
+    } catch (cause) {
+      const message = `slot ${this.place.name} holds no working circuit: ${messageOf(cause)}`;
+      return { fault: new HotseatError('job-failed', message, { cause }) };
+    }
+  }
+}

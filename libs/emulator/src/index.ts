@@ -1,0 +1,10 @@
+/**
+ * A software FPGA behind the two board interfaces: a strict configuration engine, and the shell's
+ * registers. The virtual part runs the circuit in its frames; a vendor's part runs a stand-in on
+ * the real state cells. It shares only device tables with the code that it checks.
+ */
+export { createEmulator } from './create.js';
+export type { Emulator } from './emulator.js';
+export type { EmulatorOptions } from './options.js';
+export type { EmulatorSwitches } from './switches.js';
+export { startEmulator } from './thread/start.js';
