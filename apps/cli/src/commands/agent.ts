@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { HotseatError } from '#errors';
 import { readInput } from '../files.js';
 import { untilStopped } from '../lifetime.js';
+import { keepHeapSmall } from '../small-heap.js';
 
 interface Options {
   board: string;
@@ -23,6 +24,7 @@ async function serveBoard(
 ): Promise<void> {
   const url = setting('HOTSEAT_URL', "the control plane's HOST:PORT");
   const token = setting('HOTSEAT_TOKEN', "the board's agent token");
+  keepHeapSmall();
   const { createLogger, startAgent } = await import('#agent');
   const { parseBoardFile } = await import('#design');
   const { MAX_DOCUMENT_BYTES } = await import('#document');
