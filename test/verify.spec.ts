@@ -58,17 +58,17 @@ describe('verify, behind a faulty configuration port', () => {
   let builds;
   beforeAll(() => (builds = buildsOf(sorter)));
 
-  const verify = (fault) =>
+  const verify = (fault, params = { count: 1 }) =>
     verifyDesign({
       boards: [0, 1].map(() => withPort(createEmulator({ ...shell, clockHz: Infinity }), fault())),
-      steps: sorter.steps({ count: 1 }),
+      steps: sorter.steps(params),
       ...{ shell, builds, interruptions: 6, seed: 1, maxCycles: 20_000 },
     });
 
   /** The job's own outcome must differ: a digest alone would, since the fault alters both runs'. */
-  async function expectCaught(fault) {
-    const { identical, results, differences } = await verify(fault);
-    expect([identical, results]).toEqual([false, sorter.expected({ count: 1 })]);
+  async function expectCaught(fault, params = { count: 1 }) {
+    const { identical, results, differences } = await verify(fault, params);
+    expect([identical, results]).toEqual([false, sorter.expected(params)]);
     expect(differences[0]).toMatch(/^result |^it had not ended/);
   }
 
@@ -76,14 +76,25 @@ describe('verify, behind a faulty configuration port', () => {
     expect(await verify(withoutCrcChecks)).toMatchObject({ identical: true, interruptions: 6 });
   });
 
-  test('fails when one live state bit is dropped', async () => {
+  /** The flip-flop reads as 0 in every readback. Its cell holds the inverse. */
+  function dropping(flipFlop) {
     const cells = builds.map(({ stateMap }) =>
-      stateMap.cells.find(({ name }) => name === 'random[7]'),
+      stateMap.cells.find(({ name }) => flipFlop.test(name)),
     );
-    const drop = (address, frame) => {
-      for (const cell of cells) if (cell.address === address) writeBit(frame, cell.offset, 0);
-    };
-    await expectCaught(() => alteringReadback(drop));
+    return () =>
+      alteringReadback((address, frame) => {
+        for (const cell of cells) if (cell.address === address) writeBit(frame, cell.offset, 1);
+      });
+  }
+
+  test('fails when one live state bit is dropped', async () => {
+    // The generator's state is live for as long as another batch is to come.
+    await expectCaught(dropping(/^random\[7\]$/), { count: 6 });
+  });
+
+  test('fails, and does not hang, when the interrupted run never ends', async () => {
+    const { identical, cycles, differences } = await verify(dropping(/^batches_left\[0\]$/));
+    expect([identical, differences]).toEqual([false, [`it had not ended after ${cycles} cycles`]]);
   });
 
   test.each([
