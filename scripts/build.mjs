@@ -1,7 +1,8 @@
 // Brings a checkout up to date: install, generate, compile, build the examples. Each stage is
 // skipped when its inputs are unchanged. Nothing here may import a package before the install.
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -28,7 +29,7 @@ const run = (command, args, env = {}) =>
   });
 
 /** Runs `work` unless `output` exists and was made from the same inputs. */
-function stage(name, inputs, output, work) {
+async function stage(name, inputs, output, work) {
   const hash = createHash('sha256');
   for (const file of inputs.flatMap(filesUnder)) hash.update(file).update(fs.readFileSync(file));
   const digest = hash.digest('hex');
@@ -36,7 +37,7 @@ function stage(name, inputs, output, work) {
   const current = fs.existsSync(stamp) && fs.readFileSync(stamp, 'utf8') === digest;
   if (current && fs.existsSync(output)) return;
   console.error(`build: ${name}`);
-  work();
+  await work();
   fs.mkdirSync(STAMPS, { recursive: true });
   fs.writeFileSync(stamp, digest);
 }
@@ -54,11 +55,11 @@ function install() {
   run('npm', ['ci', '--include=dev', '--ignore-scripts', '--loglevel=error']);
 }
 
-function generate() {
-  stage('protocol', ['proto', 'buf.gen.yaml'], 'libs/protocol/src/generated', () =>
+async function generate() {
+  await stage('protocol', ['proto', 'buf.gen.yaml'], 'libs/protocol/src/generated', () =>
     run('npx', ['buf', 'generate']),
   );
-  stage('prisma', ['prisma/schema.prisma'], 'apps/control-plane/src/database/generated', () =>
+  await stage('prisma', ['prisma/schema.prisma'], 'apps/control-plane/src/database/generated', () =>
     // Generating never runs the native engine, which is a download from outside the registry.
     run('npx', ['prisma', 'generate', '--no-hints'], {
       CHECKPOINT_DISABLE: '1',
@@ -83,6 +84,33 @@ async function compile() {
   }
 }
 
+const sourcesOf = (...entries) =>
+  entries.flatMap(filesUnder).filter((file) => !/\.(spec|fixture)\.ts$/.test(file));
+
+async function exampleStep(...args) {
+  const child = spawn(process.execPath, ['scripts/build-examples.mjs', ...args], {
+    stdio: ['ignore', 2, 2],
+  });
+  const [code] = await once(child, 'exit');
+  if (code !== 0) process.exit(1);
+}
+
+/** Synthesis takes ten times as long as placement, so it is kept apart and on fewer inputs. */
+async function buildExample(name) {
+  const netlist = path.join(STAMPS, `${name}.json`);
+  const verilog = [`examples/${name}/${name}.v`, 'examples/control-port.v'];
+  const yosys = ['libs/netlist/src/script.ts', 'node_modules/@yowasp/yosys/package.json'];
+  await stage(`synthesize-${name}`, [...verilog, ...yosys], netlist, () =>
+    exampleStep('synthesize', name, netlist),
+  );
+  const output = `dist/examples/${name}.hsd`;
+  const compiler = sourcesOf('libs/netlist', 'libs/bitstream', 'libs/context', 'libs/design');
+  await stage(`place-${name}`, [netlist, ...compiler], output, () =>
+    exampleStep('implement', netlist, output),
+  );
+}
+
 install();
-if (fs.existsSync('buf.gen.yaml')) generate();
+await generate();
 await compile();
+await Promise.all(['sha-chain', 'lfsr', 'sorter'].map(buildExample));

@@ -16,3 +16,4 @@ export type { Region } from './region.js';
 export type { Row } from './rows.js';
 export { bramsOf, findSite, siteName, slicesOf, type Site } from './sites.js';
 export { VIRTUAL_PART, VIRTUAL_SLOTS } from './virtual-part.js';
+export { VIRTUAL_ROUTING, type RoutingField } from './virtual-routing.js';

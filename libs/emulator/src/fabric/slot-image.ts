@@ -1,0 +1,104 @@
+import { createHash } from 'node:crypto';
+import { isClb, mayHoldLutRam, readBit, regionColumns, slicesOf } from '#bitstream/devices';
+import { VIRTUAL_ROUTING, writeBit } from '#bitstream/devices';
+import type { BitPosition, Column, Device, Region, RoutingField, Slice } from '#bitstream/devices';
+import type { FrameAccess } from '../circuit.js';
+import type { Place } from './logic.js';
+
+/** Where a circuit's state lies: each flip-flop, and each bit of each memory in turn. */
+export interface StatePositions {
+  flipFlops: BitPosition[];
+  memoryBits: BitPosition[];
+}
+
+export const fieldOf = (value: number, { start, width }: RoutingField): number =>
+  (value >>> start) & ((1 << width) - 1);
+
+/** The CLB frames of one slot, read by slice and field. */
+export class SlotImage {
+  readonly slices: (Slice & { type: 'SLICE' })[];
+  readonly #columns: Column[];
+
+  constructor(
+    readonly device: Device,
+    region: Region,
+    private readonly frame: FrameAccess,
+  ) {
+    this.#columns = regionColumns(device, region).filter(isClb);
+    this.slices = this.#columns.flatMap((column) => slicesOf(device, column));
+  }
+
+  isSet({ address, offset }: BitPosition): boolean {
+    return readBit(this.frame(address), offset) === 1;
+  }
+
+  field(slice: Slice, { start, width }: RoutingField): number {
+    const word = (minor: number): number =>
+      this.frame(slice.column.address + minor)[VIRTUAL_ROUTING.sliceWord(slice)];
+    const [minor, shift] = [start >> 5, start & 31];
+    const above = shift + width > 32 ? word(minor + 1) << (32 - shift) : 0;
+    return fieldOf((word(minor) >>> shift) | above, { start: 0, width });
+  }
+
+  shellEntry(entry: number): number {
+    const address = VIRTUAL_ROUTING.shellEntryAddress(this.#columns, entry);
+    if (address === undefined) return 0;
+    return fieldOf(this.frame(address)[this.device.family.eccWord], VIRTUAL_ROUTING.shellEntry);
+  }
+
+  lutBits(slice: Slice, lut: number): BitPosition[] {
+    const { cells } = this.device.family;
+    return Array.from({ length: cells.lutBits }, (_, bit) => cells.lutBit(slice, lut, bit));
+  }
+
+  /** Only a SLICEM has the flags. */
+  lutKind(slice: Slice, lut: number): 'logic' | 'ram' | 'shift' {
+    const { cells } = this.device.family;
+    if (slice.side !== 0 || !mayHoldLutRam(slice.column)) return 'logic';
+    if (this.isSet(cells.lutIsShiftRegister(slice, lut))) return 'shift';
+    return this.isSet(cells.lutIsRam(slice, lut)) ? 'ram' : 'logic';
+  }
+
+  /** The index of the slice at a distance from another, or -1 if the slot has none there. */
+  neighbour(from: Slice, columns: number, tiles: number, side: number): number {
+    const { clbsPerColumn } = this.device.family.cells;
+    const y = from.column.row * clbsPerColumn + from.tile + tiles;
+    const row = Math.floor(y / clbsPerColumn);
+    const index = from.column.index + columns;
+    const ordinal = this.#columns.findIndex((each) => each.row === row && each.index === index);
+    return ordinal < 0 ? -1 : 2 * (ordinal * clbsPerColumn + (y % clbsPerColumn)) + side;
+  }
+
+  locate(flipFlops: readonly Place[], memories: readonly Place[]): StatePositions {
+    const { cells } = this.device.family;
+    return {
+      flipFlops: flipFlops.map(({ slice, index }) => cells.flipFlop(this.slices[slice], index)),
+      memoryBits: memories.flatMap(({ slice, index }) => this.lutBits(this.slices[slice], index)),
+    };
+  }
+
+  /** Covers all that decoding reads, and nothing that a run, a restore or a relocation changes. */
+  logicDigest(): string {
+    const { cells, frameWords, eccWord, eccMask } = this.device.family;
+    const hash = createHash('sha256');
+    for (const column of this.#columns) {
+      const words = new Uint32Array(column.frames * frameWords);
+      for (let minor = 0; minor < column.frames; minor++) {
+        words.set(this.frame(column.address + minor), minor * frameWords);
+        words[minor * frameWords + eccWord] &= ~eccMask;
+      }
+      const clear = ({ address, offset }: BitPosition): void =>
+        writeBit(words, (address - column.address) * frameWords * 32 + offset, 0);
+      for (const slice of slicesOf(this.device, column)) {
+        cells.flipFlops.forEach((_, index) => clear(cells.flipFlop(slice, index)));
+        cells.luts.forEach((_, lut) => {
+          if (this.lutKind(slice, lut) !== 'logic') this.lutBits(slice, lut).forEach(clear);
+        });
+      }
+      const [first] = this.#columns;
+      hash.update([column.kind, column.row - first.row, column.index - first.index].join());
+      hash.update(words);
+    }
+    return hash.digest('hex');
+  }
+}
