@@ -40,6 +40,12 @@ describe('hotseat build', () => {
     );
   });
 
+  test('names a parameter that the top module lacks', async () => {
+    expect(await refusal('top.v', design('wire w = 0;'), '--param', 'DEPTH=1')).toMatch(
+      /^hotseat: [^:]*"DEPTH".*--param/,
+    );
+  });
+
   test('names a latch', async () => {
     const body = `reg held; always @* if (S_AXI_CONTROL_WVALID) held = S_AXI_CONTROL_WDATA[0];
       assign S_AXI_CONTROL_RDATA = held;`;

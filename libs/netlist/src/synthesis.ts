@@ -36,7 +36,7 @@ const REMEDIES: [RegExp, string][] = [
 function failure(line: string): HotseatError {
   const cause = line
     .replace('ERROR: ', '')
-    .replace(/^input:0: /, '')
+    .replace(/^\S+:0: /, '')
     .replace(/`\\?([^`']*)['`]/g, '"$1"')
     .replace(` referenced in module "${WRAPPER}" in cell "top"`, '')
     .replace(/[.!]$/, '');
@@ -68,7 +68,8 @@ export async function synthesize(options: SynthesisOptions): Promise<Synthesis> 
     if (pass) onProgress?.(`Synthesizing ${top}: ${pass[1].toLowerCase()}`);
     else if (ERROR.test(line)) errors.push(restoreNames(line));
     else if (WARNING.test(line) && !HARMLESS.test(line)) {
-      warnings.add(restoreNames(line.replace('Warning: ', '')));
+      // Yosys repeats a warning for each bit of a bus.
+      warnings.add(restoreNames(line.replace(/Warning: |\\| \[\d+\]/g, '')));
     }
   };
 

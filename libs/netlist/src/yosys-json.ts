@@ -31,12 +31,12 @@ export function topModuleOf(json: string): { top: string; module: YosysModule } 
   throw new HotseatError('invalid-input', 'the top module is empty. Give it a body.');
 }
 
-/** The best name of each net: a register of the source, then a port, then the shortest. */
+/** The best name of each net: a register of the source, then an input, then the shortest. */
 export function nameNets({ netnames, ports }: YosysModule): Map<Net, string> {
   const rank = (name: string): number => {
     if (name.startsWith('$')) return 3;
     if (netnames[name].attributes?.[REGISTER_ATTRIBUTE]) return 0;
-    return Object.hasOwn(ports, name) ? 1 : 2;
+    return Object.hasOwn(ports, name) && ports[name].direction === 'input' ? 1 : 2;
   };
   const best = Object.keys(netnames).sort(
     (a, b) => rank(a) - rank(b) || a.length - b.length || (a < b ? -1 : 1),
