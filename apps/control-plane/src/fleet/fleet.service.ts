@@ -71,15 +71,14 @@ export class FleetService implements OnModuleInit {
         skipDuplicates: true,
       }),
       prisma.board.upsert({ where: { name }, create: { name, ...board }, update: board }),
-      prisma.slot.createMany({
-        data: [...offered].map(([id, facts]) => ({
-          ...facts,
-          id,
-          boardName: name,
-          state: 'offline',
-        })),
-        skipDuplicates: true,
-      }),
+      // Not skipDuplicates: Postgres refuses an untargeted ON CONFLICT beside deferrable constraints.
+      ...[...offered].map(([id, facts]) =>
+        prisma.slot.upsert({
+          where: { id },
+          create: { ...facts, id, boardName: name, state: 'offline' },
+          update: { name: facts.name },
+        }),
+      ),
     ]);
     const slots = await this.slotIds(name);
     await this.ledger.change({ slots }, (draft) => {
