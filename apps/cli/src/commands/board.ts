@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import type { BoardFile, NamedFile } from '#design';
 import { readInput, writeOutput } from '../files.js';
 import { fields, type JsonOption, report, withProgress } from '../output.js';
+import { registerFleet } from './board-fleet.js';
 
 interface SlotArgument {
   name: string;
@@ -74,7 +75,7 @@ async function importAction(options: ImportOptions): Promise<void> {
 }
 
 export function register(program: Command): void {
-  const board = program.command('board').description('make and check board files');
+  const board = program.command('board').description('make and check board files, and list the fleet');
 
   board
     .command('import')
@@ -109,4 +110,6 @@ Example:
       const { defaultVirtualBoard } = await import('#design');
       await show(path === undefined ? defaultVirtualBoard() : await readBoardFile(path), options);
     });
+
+  registerFleet(board);
 }

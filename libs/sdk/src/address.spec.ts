@@ -1,0 +1,18 @@
+import { parseAddress } from './address.js';
+
+test.each([
+  ['', '127.0.0.1:7420'],
+  ['localhost', 'localhost:7420'],
+  [' grpc://localhost:80\n', 'localhost:80'],
+  ['HTTP://127.0.0.1:9000/', '127.0.0.1:9000'],
+  ['[::1]:9000', '[::1]:9000'],
+])('%j means %s', (url, address) => {
+  expect(parseAddress(url)).toBe(address);
+});
+
+test.each(['https://localhost:1', 'localhost:0', 'localhost:70000', 'localhost:1/path', 'a b'])(
+  '%j is refused with the remedy',
+  (url) => {
+    expect(() => parseAddress(url)).toThrow(/HOTSEAT_URL to HOST:PORT/);
+  },
+);

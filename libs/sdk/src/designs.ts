@@ -1,0 +1,83 @@
+import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { HotseatError, messageOf } from '#errors';
+import { inParts, type Sparse, type wire } from '#protocol';
+import { present, type RequestOptions } from './connection.js';
+
+export interface Design {
+  name: string;
+  digest: string;
+  /** False if it has state that readback cannot reach: it runs, but is never saved. */
+  preemptible: boolean;
+  buried: wire.BuriedState[];
+  builds: wire.Build[];
+  pushedAt: Date;
+}
+
+/** A path, or bytes with a file name: the name pairs a `.ll` or `.cells` with its partial. */
+export type DesignFile = string | { name: string; bytes: Uint8Array };
+
+export interface PushOptions extends RequestOptions {
+  onProgress?: (progress: { sentBytes: number; totalBytes: number }) => void;
+}
+
+const READ_BYTES = 1 << 20;
+
+export function designOf(response: { design?: wire.Design }): Design {
+  const design = present(response.design);
+  return { ...design, pushedAt: present(design.pushedAt) };
+}
+
+function unreadable(path: string, error: unknown): HotseatError {
+  const missing = (error as NodeJS.ErrnoException).code === 'ENOENT';
+  const cause = missing ? 'no such file' : messageOf(error);
+  return new HotseatError('invalid-input', `cannot read ${path}: ${cause}. Check the path.`);
+}
+
+async function sizeOf(file: DesignFile): Promise<number> {
+  if (typeof file !== 'string') return file.bytes.length;
+  const found = await stat(file).catch((error: unknown) => {
+    throw unreadable(file, error);
+  });
+  if (found.isDirectory()) throw unreadable(file, 'it is a folder');
+  return found.size;
+}
+
+async function* partsOf(file: DesignFile): AsyncGenerator<Uint8Array> {
+  if (typeof file !== 'string') return yield* inParts(file.bytes);
+  try {
+    yield* createReadStream(file, { highWaterMark: READ_BYTES });
+  } catch (error) {
+    throw unreadable(file, error);
+  }
+}
+
+/** Checks that the files are there and not too large, and returns the messages that send them. */
+export async function prepareUpload(
+  name: string,
+  files: readonly DesignFile[],
+  { onProgress }: PushOptions,
+): Promise<AsyncIterable<Sparse<wire.PushDesignRequest>>> {
+  // Loaded late, because it brings the device tables, which nothing else in the client needs.
+  const { MAX_DESIGN_BYTES } = await import('#design');
+  const totalBytes = (await Promise.all(files.map(sizeOf))).reduce((sum, size) => sum + size, 0);
+  if (totalBytes > MAX_DESIGN_BYTES) {
+    throw new HotseatError(
+      'too-large',
+      `the files hold ${totalBytes} bytes, and a design may have at most ${MAX_DESIGN_BYTES}.`,
+    );
+  }
+  return (async function* () {
+    let sentBytes = 0;
+    yield { name };
+    for (const file of files) {
+      yield { fileName: typeof file === 'string' ? file : file.name };
+      for await (const data of partsOf(file)) {
+        yield { data };
+        sentBytes += data.length;
+        // A pipe has no size until it has been read.
+        onProgress?.({ sentBytes, totalBytes: Math.max(totalBytes, sentBytes) });
+      }
+    }
+  })();
+}

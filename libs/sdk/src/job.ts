@@ -1,0 +1,86 @@
+import { HotseatError } from '#errors';
+import type { Results } from '#jobfile';
+import { jobStateFromWire, type JobStateName, resultsFromWire, type wire } from '#protocol';
+import { present } from './connection.js';
+
+export type JobState = JobStateName;
+
+export interface Job {
+  id: string;
+  state: JobState;
+  /** Where it runs, or last ran. */
+  board: string | null;
+  slot: string | null;
+  /** How often it has lost its slot before finishing: preempted, suspended or migrated. */
+  preemptions: number;
+  results: Results;
+  /** Why it waits, or why it failed. */
+  reason: string | null;
+  name: string | null;
+  tenant: string;
+  design: string;
+  designDigest: string;
+  priority: number;
+  /** As of its last save, or its end. */
+  cycles: number;
+  session: boolean;
+  /** Suspended on request: it stays off the board until it is resumed. */
+  held: boolean;
+  /** A migration was asked for, and the job does not yet run in its new slot. */
+  migrating: boolean;
+  submittedAt: Date;
+  startedAt: Date | null;
+  finishedAt: Date | null;
+}
+
+export interface JobEvent {
+  /** Counts from 1 within the job, without gaps. */
+  sequence: number;
+  jobId: string;
+  /** Such as `started`, `saved` or `resumed`. Expect more kinds in later releases. */
+  kind: string;
+  /** The job's state after the event. */
+  state: JobState;
+  board: string | null;
+  slot: string | null;
+  message: string;
+  at: Date;
+}
+
+/** A job failed or was cancelled. Its code is `job-failed`. */
+export class JobFailedError extends HotseatError {
+  constructor(readonly job: Job) {
+    super('job-failed', `job ${job.id} ended as ${job.state}: ${job.reason ?? 'no reason was given'}`);
+  }
+}
+
+export const hasEnded = ({ state }: { state: JobState }): boolean =>
+  state === 'succeeded' || state === 'failed' || state === 'cancelled';
+
+export function jobOf(response: { job?: wire.Job }): Job {
+  const { id, state, ...job } = present(response.job);
+  return {
+    id,
+    state: present(jobStateFromWire(state)),
+    ...job,
+    board: job.board || null,
+    slot: job.slot || null,
+    results: resultsFromWire(job.results),
+    reason: job.reason || null,
+    name: job.name || null,
+    submittedAt: present(job.submittedAt),
+    startedAt: job.startedAt ?? null,
+    finishedAt: job.finishedAt ?? null,
+  };
+}
+
+export function eventOf(response: wire.WatchJobResponse): JobEvent {
+  const event = present(response.event);
+  return {
+    ...event,
+    state: present(jobStateFromWire(event.state)),
+    board: event.board || null,
+    slot: event.slot || null,
+    at: present(event.at),
+  };
+}
