@@ -4,15 +4,25 @@ import { untilStopped } from '../lifetime.js';
 
 /** Pending work is safe in Postgres, so a connection that will not close is not worth more. */
 const SHUTDOWN_LIMIT_MS = 5000;
+/** BullMQ on Postgres keeps connections and timers after it is closed, for ever if it had just opened. */
+const LAST_WORDS_MS = 100;
+
+const exitWithin = (ms: number): void => void setTimeout(() => process.exit(), ms).unref();
 
 const serve = (): Promise<void> =>
   untilStopped(async (signal, ready) => {
+    // grpc-js would print its own line about a port in use, beside ours.
+    process.env.GRPC_VERBOSITY ??= 'NONE';
     const { startControlPlane } = await import('#control-plane');
-    const plane = await startControlPlane(process.env);
-    ready({ grpc: plane.grpc, http: plane.http });
-    if (!signal.aborted) await once(signal, 'abort');
-    setTimeout(() => process.exit(), SHUTDOWN_LIMIT_MS).unref();
-    await plane.stop();
+    try {
+      const plane = await startControlPlane(process.env);
+      ready({ grpc: plane.grpc, http: plane.http });
+      if (!signal.aborted) await once(signal, 'abort');
+      exitWithin(SHUTDOWN_LIMIT_MS);
+      await plane.stop();
+    } finally {
+      exitWithin(LAST_WORDS_MS);
+    }
   });
 
 export function register(program: Command): void {
