@@ -8,7 +8,10 @@ test.each(EXAMPLES)('the job file of $name runs its default steps', (example) =>
 });
 
 test('one link from a zero seed is what sha256sum gives for 32 zero bytes', () => {
-  expect(shaChain.expected({ count: 1, seed: 0 })).toMatchObject({ h0: 0x66687aad, h7: 0x0d5f2925 });
+  expect(shaChain.expected({ count: 1, seed: 0 })).toMatchObject({
+    h0: 0x66687aad,
+    h7: 0x0d5f2925,
+  });
 });
 
 test('a one that leaves the LFSR comes back at its taps', () => {

@@ -20,7 +20,8 @@ export const sorter = defineExample({
     let checksum = 0;
     for (let done = 0; done < count; done++) {
       for (let index = 0; index < BATCH_WORDS; index++) batch[index] = random = xorshift32(random);
-      for (const word of batch.sort()) checksum = (((checksum << 5) | (checksum >>> 27)) + word) >>> 0;
+      for (const word of batch.sort())
+        checksum = (((checksum << 5) | (checksum >>> 27)) + word) >>> 0;
     }
     return [checksum, batch[0], batch[BATCH_WORDS - 1]];
   },

@@ -84,7 +84,8 @@ export class Cluster {
   }
 
   private handOver(file: string): void {
-    if (this.account) execFileSync('chown', ['-R', `${this.account.uid}:${this.account.gid}`, file]);
+    if (this.account)
+      execFileSync('chown', ['-R', `${this.account.uid}:${this.account.gid}`, file]);
   }
 
   private spawn(program: string, args: string[]): ChildProcess {

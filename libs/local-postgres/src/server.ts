@@ -123,7 +123,10 @@ export async function startLocalPostgres(options: LocalPostgresOptions): Promise
     return {
       url: `postgres://${USER}:${cluster.password}@${HOST}:${port}/postgres`,
       ended: exited.then(() => cluster.failure('stopped')),
-      stop: () => (stopping ??= release().then(async () => void (await exited))),
+      async stop() {
+        await (stopping ??= release());
+        await exited;
+      },
     };
   } catch (error) {
     await release();

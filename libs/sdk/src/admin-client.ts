@@ -1,5 +1,11 @@
 import { AdminServiceDefinition, type wire } from '#protocol';
-import { type ClientOptions, Connection, present, type RequestOptions, requirePriority } from './connection.js';
+import {
+  type ClientOptions,
+  Connection,
+  present,
+  type RequestOptions,
+  requirePriority,
+} from './connection.js';
 
 export interface Tenant {
   name: string;
@@ -28,7 +34,10 @@ export interface Board {
   lastSeenAt: Date | null;
 }
 
-const tenantOf = (tenant: wire.Tenant): Tenant => ({ ...tenant, createdAt: present(tenant.createdAt) });
+const tenantOf = (tenant: wire.Tenant): Tenant => ({
+  ...tenant,
+  createdAt: present(tenant.createdAt),
+});
 
 const boardOf = (board: wire.Board): Board => ({
   ...board,

@@ -1,7 +1,18 @@
 import { type JobSpec, validateSteps } from '#jobfile';
 import { jobStateToWire, TenantServiceDefinition } from '#protocol';
-import { type ClientOptions, Connection, type RequestOptions, requirePriority } from './connection.js';
-import { type Design, type DesignFile, designOf, prepareUpload, type PushOptions } from './designs.js';
+import {
+  type ClientOptions,
+  Connection,
+  type RequestOptions,
+  requirePriority,
+} from './connection.js';
+import {
+  type Design,
+  type DesignFile,
+  designOf,
+  prepareUpload,
+  type PushOptions,
+} from './designs.js';
 import { type ControlOptions, JobWatcher, type TenantConnection } from './job-watcher.js';
 import type { WaitOptions, WatchOptions } from './job-watcher.js';
 import { hasEnded, type Job, type JobEvent, JobFailedError, jobOf, type JobState } from './job.js';
@@ -30,7 +41,9 @@ export class HotseatClient {
     options: PushOptions = {},
   ): Promise<Design> {
     const parts = await prepareUpload(name, [files].flat(), options);
-    return designOf(await this.connection.once(options, (call) => this.stubs.pushDesign(parts, call)));
+    return designOf(
+      await this.connection.once(options, (call) => this.stubs.pushDesign(parts, call)),
+    );
   }
 
   /** By its name or its digest. */
@@ -113,7 +126,10 @@ export class HotseatClient {
    * Moves the job to another slot, within `board` and `slot` if given. After 30 s by default it
    * fails as `timeout`, with the reason; the request still stands.
    */
-  migrate(id: string, options: ControlOptions & { board?: string; slot?: string } = {}): Promise<Job> {
+  migrate(
+    id: string,
+    options: ControlOptions & { board?: string; slot?: string } = {},
+  ): Promise<Job> {
     const { board, slot, timeoutMs = MIGRATION_TIMEOUT_MS } = options;
     return this.watcher.settle(
       async (call) => jobOf(await this.stubs.migrateJob({ id, board, slot }, call)),
@@ -155,7 +171,10 @@ export class HotseatClient {
     this.connection.close();
   }
 
-  private async enqueue(job: JobSpec & { session: boolean }, options: RequestOptions): Promise<Job> {
+  private async enqueue(
+    job: JobSpec & { session: boolean },
+    options: RequestOptions,
+  ): Promise<Job> {
     requirePriority('priority', job.priority);
     return jobOf(await this.connection.once(options, (call) => this.stubs.submitJob(job, call)));
   }

@@ -137,7 +137,7 @@ export class Connection<S extends Service> {
     const { limit = Infinity } = options;
     return this.repeatable(options, async (call) => {
       const all: Item[] = [];
-      for (let pageToken = ''; all.length < limit; ) {
+      for (let pageToken = ''; all.length < limit;) {
         const pageSize = Math.min(MAX_PAGE_SIZE, Math.ceil(limit - all.length));
         const [items, next] = await read({ pageToken, pageSize }, call);
         all.push(...items);
@@ -158,10 +158,16 @@ export class Connection<S extends Service> {
 /** Protobuf makes every nested message optional, even one that the server always sends. */
 export function present<T>(field: T | undefined): T {
   if (field !== undefined) return field;
-  throw new HotseatError('unsupported', 'the server sent an answer that this client cannot read. Upgrade it.');
+  throw new HotseatError(
+    'unsupported',
+    'the server sent an answer that this client cannot read. Upgrade it.',
+  );
 }
 
 export function requirePriority(field: string, priority: number | undefined): void {
   if (priority === undefined || (priority | 0) === priority) return;
-  throw new HotseatError('invalid-input', `${field} must be a whole number of 32 bits, not ${priority}.`);
+  throw new HotseatError(
+    'invalid-input',
+    `${field} must be a whole number of 32 bits, not ${priority}.`,
+  );
 }

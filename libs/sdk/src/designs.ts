@@ -44,7 +44,10 @@ async function sizeOf(file: DesignFile): Promise<number> {
 }
 
 async function* partsOf(file: DesignFile): AsyncGenerator<Uint8Array> {
-  if (typeof file !== 'string') return yield* inParts(file.bytes);
+  if (typeof file !== 'string') {
+    yield* inParts(file.bytes);
+    return;
+  }
   try {
     yield* createReadStream(file, { highWaterMark: READ_BYTES });
   } catch (error) {

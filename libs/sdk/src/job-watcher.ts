@@ -32,7 +32,9 @@ export class JobWatcher {
 
   async get(id: string, options: RequestOptions): Promise<Job> {
     const { connection } = this;
-    return jobOf(await connection.repeatable(options, (call) => connection.stubs.getJob({ id }, call)));
+    return jobOf(
+      await connection.repeatable(options, (call) => connection.stubs.getJob({ id }, call)),
+    );
   }
 
   async *events(id: string, options: WatchOptions): AsyncGenerator<JobEvent> {

@@ -50,7 +50,10 @@ export interface JobEvent {
 /** A job failed or was cancelled. Its code is `job-failed`. */
 export class JobFailedError extends HotseatError {
   constructor(readonly job: Job) {
-    super('job-failed', `job ${job.id} ended as ${job.state}: ${job.reason ?? 'no reason was given'}`);
+    super(
+      'job-failed',
+      `job ${job.id} ended as ${job.state}: ${job.reason ?? 'no reason was given'}`,
+    );
   }
 }
 

@@ -75,7 +75,9 @@ async function importAction(options: ImportOptions): Promise<void> {
 }
 
 export function register(program: Command): void {
-  const board = program.command('board').description('make and check board files, and list the fleet');
+  const board = program
+    .command('board')
+    .description('make and check board files, and list the fleet');
 
   board
     .command('import')

@@ -17,7 +17,13 @@ function designText({ name, digest, preemptible, buried, builds }: Design): stri
       ),
     columns(
       ['build for', 'part', 'frames', 'frames with state', 'state bits'],
-      builds.map((build) => [build.slot, build.part, build.frames, build.stateFrames, build.stateBits]),
+      builds.map((build) => [
+        build.slot,
+        build.part,
+        build.frames,
+        build.stateFrames,
+        build.stateBits,
+      ]),
     ),
   ];
   return sections.filter(Boolean).join('\n\n');

@@ -49,9 +49,18 @@ export function register(program: Command): void {
   program
     .command('dev')
     .description('run the whole stack here: Postgres, the control plane and emulated boards')
-    .option('--data <folder>', 'keep the data and the admin token here (default: a temporary folder)')
-    .option('--board <file>', 'serve this board; may repeat (default: two virtual boards)', repeated)
-    .addOption(new Option('--ports <choice>', 'use free ports, not 7420 and 7421').choices(['auto']))
+    .option(
+      '--data <folder>',
+      'keep the data and the admin token here (default: a temporary folder)',
+    )
+    .option(
+      '--board <file>',
+      'serve this board; may repeat (default: two virtual boards)',
+      repeated,
+    )
+    .addOption(
+      new Option('--ports <choice>', 'use free ports, not 7420 and 7421').choices(['auto']),
+    )
     .option('--json', 'when ready, print one line: {grpc, http, adminToken}')
     .addHelpText(
       'after',

@@ -135,7 +135,9 @@ export function register(program: Command): void {
   for (const verb of ['suspend', 'resume', 'migrate', 'cancel'] as const) {
     const command = onOneJob(verb, CONTROLS[verb]);
     if (verb === 'migrate') {
-      command.option('--board <name>', 'only to this board').option('--slot <name>', 'only to a slot of this name');
+      command
+        .option('--board <name>', 'only to this board')
+        .option('--slot <name>', 'only to a slot of this name');
     }
     command
       .option('--no-wait', 'return once the request is recorded')
@@ -143,7 +145,11 @@ export function register(program: Command): void {
       .action(control(verb));
   }
 
-  onOneJob('events', "print a job's history, and follow it to its end", 'print one array, at the end')
+  onOneJob(
+    'events',
+    "print a job's history, and follow it to its end",
+    'print one array, at the end',
+  )
     .addOption(timeoutOption())
     .action(events);
 

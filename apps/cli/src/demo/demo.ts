@@ -7,9 +7,16 @@ import { Narrator } from './narrator.js';
 import { Story } from './story.js';
 
 /** The demo makes tenants and boards of its own, which must not land in a real service. */
-const OWN_SERVICES = { DATABASE_URL: undefined, REDIS_URL: undefined, HOTSEAT_ADMIN_TOKEN: undefined };
+const OWN_SERVICES = {
+  DATABASE_URL: undefined,
+  REDIS_URL: undefined,
+  HOTSEAT_ADMIN_TOKEN: undefined,
+};
 
-async function perform({ grpc: url, adminToken, signal }: Stack, narrator: Narrator): Promise<void> {
+async function perform(
+  { grpc: url, adminToken, signal }: Stack,
+  narrator: Narrator,
+): Promise<void> {
   const admin = new AdminClient({ url, token: adminToken });
   const { token } = await admin.createTenant('demo', { signal });
   const client = new HotseatClient({ url, token });
@@ -26,7 +33,10 @@ async function perform({ grpc: url, adminToken, signal }: Stack, narrator: Narra
 export async function runDemo(signal: AbortSignal): Promise<void> {
   const missing = EXAMPLES.find((example) => !existsSync(example.package));
   if (missing) {
-    throw new HotseatError('not-found', `${missing.package} is not built. Run "npm run build" first.`);
+    throw new HotseatError(
+      'not-found',
+      `${missing.package} is not built. Run "npm run build" first.`,
+    );
   }
   const narrator = new Narrator();
   console.log(
@@ -36,7 +46,8 @@ export async function runDemo(signal: AbortSignal): Promise<void> {
   narrator.chapter('Start Postgres, the control plane and two agents, as separate processes');
   const env = { ...process.env, ...OWN_SERVICES };
   const note = (line: string): void => narrator.note(line);
-  await withStack({ boardFiles: [], autoPorts: true, env, signal, log: note, onProgress: note }, (stack) =>
-    perform(stack, narrator),
+  await withStack(
+    { boardFiles: [], autoPorts: true, env, signal, log: note, onProgress: note },
+    (stack) => perform(stack, narrator),
   );
 }

@@ -28,8 +28,9 @@ export class Narrator {
 
   event(label: string, { at, kind, message }: JobEvent): void {
     const paint = KIND_COLOURS[kind] ?? String;
+    const text = message === kind ? '' : message;
     const time = pc.dim(this.secondsAt(at).padStart(7));
-    this.note(`${time}  ${label.padEnd(LABEL_WIDTH)} ${paint(kind.padEnd(KIND_WIDTH))}  ${message}`);
+    this.note(`${time}  ${label.padEnd(LABEL_WIDTH)} ${paint(kind.padEnd(KIND_WIDTH))}  ${text}`);
   }
 
   /** A row for each board, with what each slot holds. */
@@ -46,7 +47,9 @@ export class Narrator {
   }
 
   check(label: string, right: boolean, text: string): void {
-    this.note(`${right ? pc.green('ok   ') : pc.red('WRONG')}  ${label.padEnd(LABEL_WIDTH)} ${text}`);
+    this.note(
+      `${right ? pc.green('ok   ') : pc.red('WRONG')}  ${label.padEnd(LABEL_WIDTH)} ${text}`,
+    );
   }
 
   conclude(text: string): void {

@@ -44,7 +44,10 @@ export class Story {
 
     const end = await this.jobOf(victim);
     if (end.board === home.board) {
-      throw new HotseatError('internal', `${VICTIM.label} never left ${placeOf(home)}. Please report this.`);
+      throw new HotseatError(
+        'internal',
+        `${VICTIM.label} never left ${placeOf(home)}. Please report this.`,
+      );
     }
     this.narrator.conclude(
       `${VICTIM.label} was stopped on ${placeOf(home)} and finished on ${placeOf(end)}. All ${this.workloads.length} answers are right.`,
@@ -69,7 +72,9 @@ export class Story {
     await Promise.all(
       begun.map(async (workload) => {
         await this.follow(workload, 'started', ['started']);
-        await workload.begin(workload.role === VICTIM ? VICTIM_FIRST_CYCLES : NEIGHBOUR_FIRST_CYCLES);
+        await workload.begin(
+          workload.role === VICTIM ? VICTIM_FIRST_CYCLES : NEIGHBOUR_FIRST_CYCLES,
+        );
       }),
     );
     await this.showFleet();
@@ -86,7 +91,9 @@ export class Story {
     await this.showFleet();
 
     const leaver = await this.neighbourAwayFrom(home);
-    this.narrator.chapter(`${leaver.role.label} finishes on the other board, and ${VICTIM.label} moves there`);
+    this.narrator.chapter(
+      `${leaver.role.label} finishes on the other board, and ${VICTIM.label} moves there`,
+    );
     await leaver.finish();
     await leaver.session.close();
     await this.follow(leaver, 'succeeded');
@@ -104,7 +111,10 @@ export class Story {
     await Promise.all(checks);
     const wrong = this.workloads.filter(({ right }) => !right).map(({ role }) => role.label);
     if (wrong.length > 0) {
-      throw new HotseatError('internal', `${wrong.join(', ')} gave a wrong answer. Please report this.`);
+      throw new HotseatError(
+        'internal',
+        `${wrong.join(', ')} gave a wrong answer. Please report this.`,
+      );
     }
   }
 
@@ -114,7 +124,10 @@ export class Story {
     const slot = away?.slots.findLast(({ name }) => name !== home.slot);
     const neighbour = this.workloads.find(({ session }) => session.id === slot?.jobId);
     if (neighbour) return neighbour;
-    throw new HotseatError('unavailable', 'the second board has lost its jobs. Run the demo again.');
+    throw new HotseatError(
+      'unavailable',
+      'the second board has lost its jobs. Run the demo again.',
+    );
   }
 
   private async submit(role: Role): Promise<Workload> {

@@ -28,14 +28,17 @@ async function readBoard(file: string): Promise<BoardFile> {
   try {
     await createEmulator({ ...board.driver, device: board.shell.device, slots: [] }).close();
   } catch (error) {
-    throw error instanceof HotseatError ? new HotseatError(error.code, `${file}: ${error.message}`) : error;
+    throw error instanceof HotseatError
+      ? new HotseatError(error.code, `${file}: ${error.message}`)
+      : error;
   }
   return board;
 }
 
 /** One board for each file; without files, two virtual boards. */
 export async function readBoards(files: string[]): Promise<NamedBoard[]> {
-  if (files.length === 0) return nameBoards(Array.from({ length: DEFAULT_BOARDS }, defaultVirtualBoard));
+  if (files.length === 0)
+    return nameBoards(Array.from({ length: DEFAULT_BOARDS }, defaultVirtualBoard));
   const boards = [];
   for (const file of files) boards.push(await readBoard(file));
   return nameBoards(boards);

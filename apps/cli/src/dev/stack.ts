@@ -1,4 +1,4 @@
-import { once } from 'node:events';
+import { once, setMaxListeners } from 'node:events';
 import { mkdir, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -39,7 +39,11 @@ const ANY_PORT = '127.0.0.1:0';
 const ONLINE_POLL_MS = 25;
 const RESTART_PAUSE_MS = 1000;
 /** An agent holds no credential but its own. */
-const NOT_FOR_AGENTS = { DATABASE_URL: undefined, REDIS_URL: undefined, HOTSEAT_ADMIN_TOKEN: undefined };
+const NOT_FOR_AGENTS = {
+  DATABASE_URL: undefined,
+  REDIS_URL: undefined,
+  HOTSEAT_ADMIN_TOKEN: undefined,
+};
 
 const listenOn = ({ grpc, http }: Addresses): NodeJS.ProcessEnv => ({
   HOTSEAT_GRPC_LISTEN: grpc,
@@ -57,6 +61,8 @@ class Supervisor {
 
   constructor(private readonly options: StackOptions) {
     this.signal = AbortSignal.any([options.signal, this.halting.signal]);
+    // Every board listens to it.
+    setMaxListeners(Infinity, this.signal);
     this.halted = once(this.signal, 'abort');
   }
 
@@ -155,7 +161,10 @@ class Supervisor {
   }
 
   /** Starts a process, and again whenever it ends. One that cannot start fails the stack. */
-  private async supervise<Ready>(group: Set<Child>, options: Omit<ChildOptions, 'log'>): Promise<Ready> {
+  private async supervise<Ready>(
+    group: Set<Child>,
+    options: Omit<ChildOptions, 'log'>,
+  ): Promise<Ready> {
     const { signal } = this;
     signal.throwIfAborted();
     const child = new Child<Ready>({ ...options, log: this.options.log });

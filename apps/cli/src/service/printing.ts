@@ -17,16 +17,25 @@ export function print(options: JsonOption, value: unknown, text: () => string): 
 const cellText = (cell: Cell): string => printable(String(cell ?? ''));
 
 export const details = (rows: Record<string, Cell>): string =>
-  fields(Object.fromEntries(Object.entries(rows).map(([key, cell]) => [printable(key), cellText(cell)])));
+  fields(
+    Object.fromEntries(Object.entries(rows).map(([key, cell]) => [printable(key), cellText(cell)])),
+  );
 
 /** Aligned columns without rules, so that `grep` and `awk` work on them. */
 export function columns(head: string[], rows: Cell[][]): string {
   const lines = [head.map((title) => title.toUpperCase()), ...rows].map((row) =>
     row.map((cell) => cellText(cell) || '-'),
   );
-  const widths = head.map((_, at) => lines.reduce((most, line) => Math.max(most, line[at].length), 0));
+  const widths = head.map((_, at) =>
+    lines.reduce((most, line) => Math.max(most, line[at].length), 0),
+  );
   return lines
-    .map((line) => line.map((cell, at) => cell.padEnd(widths[at])).join('  ').trimEnd())
+    .map((line) =>
+      line
+        .map((cell, at) => cell.padEnd(widths[at]))
+        .join('  ')
+        .trimEnd(),
+    )
     .join('\n');
 }
 
