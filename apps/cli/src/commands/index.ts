@@ -13,4 +13,18 @@ import { register as state } from './state.js';
 import { register as device } from './device.js';
 
 /** In the order of `--help`. Each loads its heavy libraries only when it runs. */
-export const commands = [demo, dev, serve, agent, tenant, board, build, design, job, verify, bitstream, state, device];
+export const commands = [
+  demo,
+  dev,
+  serve,
+  agent,
+  tenant,
+  board,
+  build,
+  design,
+  job,
+  verify,
+  bitstream,
+  state,
+  device,
+];
