@@ -1,15 +1,18 @@
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { DiscoveryService, MetadataScanner, Reflector } from '@nestjs/core';
+import { AutoscalerServiceDefinition, BoardServiceDefinition } from '#protocol';
 import { AdminServiceDefinition, FleetServiceDefinition, TenantServiceDefinition } from '#protocol';
 import { RpcServer, type CallContext, type Handlers, type Method, type Service } from '#protocol';
 import { Log } from '../runtime/log.js';
 import { explainUnexpected } from '../runtime/unexpected.js';
-import { TokensService } from '../tenants/tokens.service.js';
+import { Gate } from '../tenants/gate.js';
 import { RPC_BINDING, type Binding, type Call } from './rpc.decorator.js';
 
 const SERVICES: Service[] = [
   TenantServiceDefinition,
   AdminServiceDefinition,
+  BoardServiceDefinition,
+  AutoscalerServiceDefinition,
   FleetServiceDefinition,
 ];
 
@@ -24,11 +27,12 @@ export class RpcHost implements OnModuleDestroy {
     private readonly discovery: DiscoveryService,
     private readonly scanner: MetadataScanner,
     private readonly reflector: Reflector,
-    private readonly tokens: TokensService,
+    private readonly gate: Gate,
     log: Log,
   ) {
-    this.server = new RpcServer(['tenant.proto', 'admin.proto', 'fleet.proto'], (error, method) =>
-      explainUnexpected(log, error, method),
+    this.server = new RpcServer(
+      ['tenant.proto', 'admin.proto', 'boards.proto', 'autoscaler.proto', 'fleet.proto'],
+      (error, method) => explainUnexpected(log, error, method),
     );
   }
 
@@ -65,17 +69,11 @@ export class RpcHost implements OnModuleDestroy {
     return handlers;
   }
 
-  private guard({ method, roles }: Binding, handle: Handle) {
-    const call = async (request: unknown, context: CallContext): Promise<unknown> =>
-      handle(request, {
-        caller: await this.tokens.authorise(context.token, roles),
-        get signal() {
-          return context.signal;
-        },
-      });
-    if (!method.responseStream) return call;
-    return async function* (request: unknown, context: CallContext) {
-      yield* (await call(request, context)) as AsyncIterable<unknown>;
-    };
+  private guard(binding: Binding, handle: Handle) {
+    const streamed = handle as (request: unknown, call: Call) => AsyncIterable<unknown>;
+    return (request: unknown, context: CallContext) =>
+      binding.method.responseStream
+        ? this.gate.stream(binding, request, context, streamed)
+        : this.gate.call(binding, request, context, handle);
   }
 }

@@ -21,3 +21,10 @@ export const visibleTo = (caller: UserCaller): { tenantId?: string } =>
 
 export const canSee = (caller: UserCaller, row: { tenantId: string }): boolean =>
   caller.role === 'admin' || caller.tenantId === row.tenantId;
+
+/** What a handler knows of the call that it serves. */
+export interface Call<Who extends Caller = Caller> {
+  caller: Who;
+  /** Aborts when the caller goes away, or its token ends. */
+  signal: AbortSignal;
+}
