@@ -59,9 +59,9 @@ async function generate() {
   await stage('protocol', ['proto', 'buf.gen.yaml'], 'libs/protocol/src/generated', () =>
     run('npx', ['buf', 'generate']),
   );
-  await stage('prisma', ['prisma/schema.prisma'], 'apps/control-plane/src/database/generated', () =>
+  await stage('prisma', ['prisma'], 'apps/control-plane/src/database/generated', () =>
     // Generating never runs the native engine, which is a download from outside the registry.
-    run('npx', ['prisma', 'generate', '--no-hints'], {
+    run('npx', ['prisma', 'generate', '--schema', 'prisma', '--no-hints'], {
       CHECKPOINT_DISABLE: '1',
       PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
     }),

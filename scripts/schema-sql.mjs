@@ -3,7 +3,7 @@
 import { PrismaPg } from '@prisma/adapter-pg';
 import { bindMigrationAwareSqlAdapterFactory } from '@prisma/driver-adapter-utils';
 import * as bindings from '@prisma/schema-engine-wasm/schema_engine_bg';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { startLocalPostgres } from '#local-postgres';
@@ -28,7 +28,10 @@ const asTarget = (content) =>
 
 /** The SQL that takes a database from schema text `before`, or from nothing, to today's schema. */
 export async function schemaSql(connectionString, before) {
-  const schema = readFileSync('prisma/schema.prisma', 'utf8');
+  const schema = readdirSync('prisma')
+    .filter((file) => file.endsWith('.prisma'))
+    .map((file) => readFileSync(`prisma/${file}`, 'utf8'))
+    .join('\n');
   const adapter = new PrismaPg({ connectionString, allowExitOnIdle: true });
   const engine = await loadEngine().new(
     { datamodels: [['schema.prisma', schema]] },

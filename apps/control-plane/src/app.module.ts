@@ -1,4 +1,6 @@
 import { Module, type DynamicModule } from '@nestjs/common';
+import { AutoscalerModule } from './autoscaler/autoscaler.module.js';
+import { RetentionModule } from './retention/retention.module.js';
 import { DatabaseModule } from './database/database.module.js';
 import { JobsModule } from './jobs/jobs.module.js';
 import { LedgerModule } from './ledger/ledger.module.js';
@@ -17,6 +19,8 @@ import { SchedulingModule } from './scheduling/scheduling.module.js';
     JobsModule,
     SchedulingModule,
     OperationsModule,
+    AutoscalerModule,
+    RetentionModule,
     RpcModule,
   ],
   controllers: [HealthController],

@@ -11,6 +11,8 @@ const KINDS = {
   refused: { grpc: 'FAILED_PRECONDITION', http: 409, exit: 4 },
   /** An order from an older epoch of a slot. */
   fenced: { grpc: 'ABORTED', http: 409, exit: 4 },
+  /** A session has lost work, so what its earlier calls did may be undone. */
+  'rolled-back': { grpc: 'ABORTED', http: 409, exit: 4 },
   unauthenticated: { grpc: 'UNAUTHENTICATED', http: 401, exit: 5 },
   forbidden: { grpc: 'PERMISSION_DENIED', http: 403, exit: 5 },
   'limit-exceeded': { grpc: 'RESOURCE_EXHAUSTED', http: 429, exit: 4 },

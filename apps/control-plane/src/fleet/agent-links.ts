@@ -1,15 +1,20 @@
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
-import { HotseatError } from '#errors';
+import { hasCode, HotseatError } from '#errors';
 import { AgentServiceDefinition, connect, type ServiceClient } from '#protocol';
 import { Database } from '../database/database.js';
 import type { SlotRecord } from '../ledger/records.js';
 
 export type AgentClient = ServiceClient<typeof AgentServiceDefinition>;
 
+/** The call may or may not have reached the agent that it was meant for. */
+export const wentUnanswered = (error: unknown): boolean =>
+  hasCode(error, 'unavailable', 'timeout', 'cancelled', 'unauthenticated');
+
 interface Link {
   instanceId: string;
   address: string;
   client: AgentClient;
+  doubted?: boolean;
 }
 
 /** One connection to each board's agent. */
@@ -22,18 +27,27 @@ export class AgentLinks implements OnApplicationShutdown {
   /** Reaches only the run of the agent that `slot` describes: a later one holds other jobs. */
   async to({ boardName, instanceId }: SlotRecord): Promise<AgentClient> {
     const known = this.links.get(boardName);
-    if (known?.instanceId === instanceId) return known.client;
+    if (known?.instanceId === instanceId && !known.doubted) return known.client;
     const board = await this.database.prisma.board.findUnique({ where: { name: boardName } });
     if (board?.instanceId !== instanceId) {
       throw new HotseatError('unavailable', `the agent of board ${boardName} has restarted.`);
     }
     const raced = this.links.get(boardName);
-    if (raced?.instanceId === instanceId) return raced.client;
+    if (raced?.instanceId === instanceId && raced.address === board.address) {
+      raced.doubted = false;
+      return raced.client;
+    }
     raced?.client.close();
     const { address, orderSecret: token } = board;
     const client = connect(AgentServiceDefinition, { address, token });
     this.links.set(boardName, { instanceId, address, client });
     return client;
+  }
+
+  /** After a call that got no answer: the agent may have come back at another address. */
+  doubt({ boardName }: SlotRecord): void {
+    const link = this.links.get(boardName);
+    if (link) link.doubted = true;
   }
 
   onApplicationShutdown(): void {

@@ -3,9 +3,12 @@ import { resultsFromWire, type wire } from '#protocol';
 import type { Draft } from '../ledger/draft.js';
 import type { SlotRecord } from '../ledger/records.js';
 import { changeSlotState } from '../ledger/states.js';
-import { finish, lose, order, type Ending } from '../ledger/transitions.js';
+import { evict, finish, lose, order, type Ending } from '../ledger/transitions.js';
 
-export type SlotFacts = Pick<SlotRecord, 'instanceId' | 'signature' | 'shellDigest' | 'readback'>;
+export type SlotFacts = Pick<
+  SlotRecord,
+  'instanceId' | 'signature' | 'shellDigest' | 'readback' | 'pool'
+>;
 
 export const endingOf = ({ error, results, cycles }: wire.Outcome): Ending => ({
   state: error ? 'failed' : 'succeeded',
@@ -18,10 +21,12 @@ export const endingOf = ({ error, results, cycles }: wire.Outcome): Ending => ({
 export function reconcileRegistration(draft: Draft, slot: SlotRecord, facts?: SlotFacts): void {
   if (!facts) {
     lose(draft, slot, 'removed', `slot ${slot.id} is no longer offered`);
-  } else if (slot.instanceId !== facts.instanceId || slot.state === 'removed') {
-    lose(draft, slot, 'offline', `the agent of board ${slot.boardName} restarted`);
-    Object.assign(slot, facts);
+    return;
   }
+  if (slot.instanceId !== facts.instanceId || slot.state === 'removed') {
+    lose(draft, slot, 'offline', `the agent of board ${slot.boardName} restarted`);
+  }
+  Object.assign(slot, facts);
 }
 
 export function reconcileStatus(draft: Draft, slot: SlotRecord, status: wire.SlotStatus): void {
@@ -36,5 +41,9 @@ export function reconcileStatus(draft: Draft, slot: SlotRecord, status: wire.Slo
   const job = draft.job(slot.jobId);
   // A report can cross an order on the wire, and then tells of the slot's last job.
   if (!job || slot.state === 'clearing' || status.epoch < slot.loadEpoch) return;
-  if (status.jobId === job.id && status.outcome) finish(draft, job, slot, endingOf(status.outcome));
+  if (status.jobId === job.id) {
+    if (status.outcome) finish(draft, job, slot, endingOf(status.outcome));
+  } else if (slot.state === 'running') {
+    evict(draft, job, slot, 'clear', `the agent of board ${slot.boardName} lost track of it`);
+  }
 }

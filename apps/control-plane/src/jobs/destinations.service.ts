@@ -8,7 +8,7 @@ import type { Build, Slot } from '../database/generated/client.js';
 import { storable } from '../database/names.js';
 import { DesignsService } from '../designs/designs.service.js';
 import type { JobRecord } from '../ledger/records.js';
-import { stateClassOf } from '../scheduling/mirror.js';
+import { stateClassOf } from '../scheduling/views.js';
 
 /** Says, before a job is disturbed, whether a migration has anywhere legal to go. */
 @Injectable()
@@ -46,7 +46,12 @@ export class DestinationsService {
     }
     const design = await this.designs.byId(job.designId);
     const wish = { design, stateClass: stateClassOf(job, design), migration };
-    if (others.some((slot) => buildFor(wish, { ...slot, board: slot.boardName }))) return;
+    const fitting = others.filter((slot) => buildFor(wish, { ...slot, board: slot.boardName }));
+    if (fitting.some(({ readback }) => readback || job.onPreempt !== 'save')) return;
+    if (fitting.length > 0) {
+      const message = `job ${job.id} cannot move to ${fitting[0].id}: that board could not save it again.`;
+      throw new HotseatError('refused', message);
+    }
     const why = await this.explain(job, design.builds, others[0]);
     throw new HotseatError('refused', `job ${job.id} cannot move to ${others[0].id}: ${why}.`);
   }

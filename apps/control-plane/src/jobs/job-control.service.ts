@@ -19,8 +19,9 @@ function requireLive(job: JobRecord, verb: string): void {
   );
 }
 
-function release(job: JobRecord): void {
-  job.held = false;
+function release(draft: Draft, job: JobRecord): void {
+  if (isWaiting(job) && (job.held || job.asleep)) job.since = draft.now;
+  job.held = job.asleep = false;
   if (!isWaiting(job)) return;
   job.reason = '';
   if (job.snapshotId === null) changeJobState(job, 'queued');
@@ -53,8 +54,8 @@ export class JobControlService {
   resume(caller: UserCaller, id: string): Promise<void> {
     return this.change(caller, id, (draft, job) => {
       requireLive(job, 'resumed');
-      if (!job.held) return;
-      release(job);
+      if (!job.held && !job.asleep) return;
+      release(draft, job);
       draft.record(job, 'released', 'free to run again');
     });
   }
@@ -73,7 +74,7 @@ export class JobControlService {
     await this.change(caller, id, (draft, job) => {
       requireLive(job, 'migrated');
       this.requireSavable(draft, job, obstacle);
-      release(job);
+      release(draft, job);
       job.migration = migration;
       const place = [to.board && `board ${to.board}`, to.slot && `slot ${to.slot}`].filter(Boolean);
       draft.record(job, 'migrating', `to move to ${place.join(', ') || 'another slot'}`);

@@ -17,11 +17,17 @@ const WITH_NAMES = {
 } as const;
 
 function summarise(job: Prisma.JobGetPayload<{ include: typeof WITH_NAMES }>) {
-  const { id, name, priority, state, preemptions, session, held } = job;
+  const { id, name, priority, state, preemptions, session, held, asleep, rollbacks, onPreempt } =
+    job;
+  const runningMs = job.chargedAt ? Math.max(0, Date.now() - job.chargedAt.getTime()) : 0;
   const migrating = job.migration !== null;
-  const waits = !held && (isWaiting(job) || (migrating && state === 'running'));
+  const waits = !held && !asleep && (isWaiting(job) || (migrating && state === 'running'));
   return {
     ...{ id, name, priority, state, preemptions, session, held, migrating },
+    ...{ asleep, rollbacks, onPreempt },
+    unschedulable: waits && job.unschedulable,
+    timeoutSeconds: job.timeoutMs / 1000,
+    runSeconds: (job.runMs + runningMs) / 1000,
     ...placeOf(job.slotId),
     tenant: job.tenant.name,
     design: job.designName,

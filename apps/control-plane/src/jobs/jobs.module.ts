@@ -2,18 +2,19 @@ import { Module } from '@nestjs/common';
 import { BlobsModule } from '../blobs/blobs.module.js';
 import { DesignsModule } from '../designs/designs.module.js';
 import { FleetModule } from '../fleet/fleet.module.js';
-import { TenantsModule } from '../tenants/tenants.module.js';
 import { DestinationsService } from './destinations.service.js';
 import { JobControlService } from './job-control.service.js';
 import { JobQueriesService } from './job-queries.service.js';
 import { JobsRpc } from './jobs.rpc.js';
+import { QueueLimit } from './queue-limit.js';
 import { SessionsService } from './sessions.service.js';
 import { SubmissionService } from './submission.service.js';
 
 @Module({
-  imports: [BlobsModule, DesignsModule, FleetModule, TenantsModule],
+  imports: [BlobsModule, DesignsModule, FleetModule],
   providers: [
     SubmissionService,
+    QueueLimit,
     JobQueriesService,
     JobControlService,
     DestinationsService,

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
+import { HotseatError } from '#errors';
 import { jobStateFromWire, jobStateToWire, resultsToWire } from '#protocol';
-import { TenantServiceDefinition, type wire } from '#protocol';
+import { TenantServiceDefinition, wire } from '#protocol';
 import { placeOf } from '../ledger/records.js';
 import { Rpc, type Call } from '../rpc/rpc.decorator.js';
 import type { TenantCaller, UserCaller } from '../tenants/caller.js';
@@ -11,10 +12,23 @@ import { SubmissionService } from './submission.service.js';
 
 const { methods } = TenantServiceDefinition;
 
+const ON_PREEMPT = {
+  save: wire.OnPreempt.SAVE,
+  restart: wire.OnPreempt.RESTART,
+  never: wire.OnPreempt.NEVER,
+} as const;
+
+function onPreemptOf(given: wire.OnPreempt): keyof typeof ON_PREEMPT | undefined {
+  const known = (['save', 'restart', 'never'] as const).find((name) => ON_PREEMPT[name] === given);
+  if (known || given === wire.OnPreempt.UNSPECIFIED) return known;
+  throw new HotseatError('invalid-input', 'onPreempt must be save, restart or never.');
+}
+
 const toWire = (job: JobSummary): wire.Job => ({
   ...job,
   state: jobStateToWire(job.state),
   results: resultsToWire(job.results),
+  onPreempt: ON_PREEMPT[job.onPreempt],
 });
 
 @Injectable()
@@ -28,7 +42,8 @@ export class JobsRpc {
 
   @Rpc(methods.submitJob, 'tenant')
   async submit(request: wire.SubmitJobRequest, call: Call<TenantCaller>) {
-    return this.get({ id: await this.submission.submit(call.caller.tenantId, request) }, call);
+    const submission = { ...request, onPreempt: onPreemptOf(request.onPreempt) };
+    return this.get({ id: await this.submission.submit(call.caller.tenantId, submission) }, call);
   }
 
   @Rpc(methods.getJob, 'tenant', 'admin')

@@ -1,90 +1,207 @@
 import { Injectable } from '@nestjs/common';
 import { v7 as uuid } from 'uuid';
 import { HotseatError } from '#errors';
-import { validateSteps } from '#jobfile';
-import { storable } from '../database/names.js';
-import { DesignsService } from '../designs/designs.service.js';
+import { validateSteps, type Step } from '#jobfile';
+import type { OnPreempt } from '#scheduler';
+import { digestOf } from '../blobs/blobs.service.js';
+import { Database } from '../database/database.js';
+import type { Tenant } from '../database/generated/client.js';
+import { isName, storable } from '../database/names.js';
+import { DesignsService, type NamedDesign } from '../designs/designs.service.js';
 import { Ledger } from '../ledger/ledger.js';
 import type { JobRecord } from '../ledger/records.js';
-import { TenantsService } from '../tenants/tenants.service.js';
+import { Settings } from '../runtime/settings.js';
+import { QueueLimit } from './queue-limit.js';
 
-const MAX_NAME = 200;
+const MAX_TEXT = 200;
+/** More often, and one job's checkpoints could keep a board's port from its neighbours. */
+const CHECKPOINT_SECONDS = { least: 0.1, most: 2 ** 32 };
 
 export interface Submission {
   design: string;
   priority: number;
+  priorityClass: string;
   name: string;
   steps: unknown[];
   session: boolean;
+  onPreempt?: OnPreempt;
+  timeoutSeconds: number;
+  checkpointSeconds?: number;
+  idempotencyKey: string;
 }
 
+type Identity = Pick<JobRecord, 'tenantId' | 'idempotencyKey' | 'requestDigest'>;
+
 const FRESH = {
-  version: -1,
-  state: 'queued',
-  held: false,
-  migration: null,
-  slotId: null,
-  buildDigest: null,
-  snapshotId: null,
-  preemptions: 0,
-  failedStarts: 0,
-  cycles: 0,
-  results: {},
-  reason: '',
-  waitReason: '',
-  eventCount: 0,
-  startedAt: null,
-  finishedAt: null,
+  ...({ version: -1, state: 'queued', held: false, asleep: false, unschedulable: false } as const),
+  ...{ migration: null, slotId: null, buildDigest: null, snapshotId: null, results: {} },
+  ...{ preemptions: 0, rollbacks: 0, failedStarts: 0, cycles: 0, runMs: 0, eventCount: 0 },
+  ...{ reason: '', waitReason: '', startedAt: null, finishedAt: null },
+  ...{ chargedAt: null, checkpointAt: null, activeAt: null },
 } satisfies Partial<JobRecord>;
 
 function refuse(message: string): never {
   throw new HotseatError('invalid-input', message);
 }
 
+function checkedSteps(submission: Submission): Step[] {
+  for (const field of ['name', 'idempotencyKey'] as const) {
+    if (submission[field].length > MAX_TEXT)
+      refuse(`${field} must be at most ${MAX_TEXT} characters.`);
+  }
+  const { checkpointSeconds: every = 0, session, steps } = submission;
+  if (every !== 0 && !(every >= CHECKPOINT_SECONDS.least && every <= CHECKPOINT_SECONDS.most)) {
+    refuse(`checkpointSeconds must be 0 for none, or at least ${CHECKPOINT_SECONDS.least}.`);
+  }
+  if (session && steps.length > 0) refuse('steps must be empty for a session.');
+  return validateSteps(steps);
+}
+
+function onPreemptFor(design: NamedDesign, steps: Step[], asked?: OnPreempt): OnPreempt {
+  const buried = design.buried.at(0);
+  if (!buried) return asked ?? 'save';
+  const obstacle = `the design has buried state (${buried.kind} at ${buried.site})`;
+  if (asked === 'save') {
+    throw new HotseatError(
+      'refused',
+      `onPreempt cannot be save: ${obstacle}. Choose restart or never.`,
+    );
+  }
+  if (steps.some((step) => 'digest' in step)) {
+    throw new HotseatError(
+      'refused',
+      `a digest step reads all state, and ${obstacle}. Remove the step.`,
+    );
+  }
+  return asked ?? 'restart';
+}
+
+function digestOfRequest(given: Submission, steps: Step[]): string {
+  const {
+    design,
+    priority,
+    priorityClass,
+    name,
+    session,
+    onPreempt,
+    timeoutSeconds,
+    checkpointSeconds,
+  } = given;
+  const request = {
+    design,
+    priority,
+    priorityClass,
+    name,
+    session,
+    onPreempt,
+    timeoutSeconds,
+    checkpointSeconds,
+    steps,
+  };
+  return digestOf(Buffer.from(JSON.stringify(request)));
+}
+
 @Injectable()
 export class SubmissionService {
   constructor(
+    private readonly database: Database,
     private readonly ledger: Ledger,
     private readonly designs: DesignsService,
-    private readonly tenants: TenantsService,
+    private readonly limit: QueueLimit,
+    private readonly settings: Settings,
   ) {}
 
-  /** Returns the new job's id. It is bound to the digest that the design's name points at now. */
+  /** Returns the job's id. It is bound to the digest that the design's name points at now. */
   async submit(tenantId: string, submission: Submission): Promise<string> {
-    const { priority, session } = submission;
-    if (submission.name.length > MAX_NAME) refuse(`name must be at most ${MAX_NAME} characters.`);
-    if (session && submission.steps.length > 0) refuse('steps must be empty for a session.');
-    const steps = session ? [] : validateSteps(submission.steps);
+    const steps = checkedSteps(submission);
+    const idempotencyKey = storable(submission.idempotencyKey) || null;
+    const requestDigest = idempotencyKey && digestOfRequest(submission, steps);
+    const identity = { tenantId, idempotencyKey, requestDigest };
+    const earlier = await this.earlier(identity);
+    if (earlier) return earlier;
+    try {
+      return await this.create(identity, submission, steps);
+    } catch (error) {
+      // A repeat that overtook the first loses to it at the unique index.
+      const winner = await this.earlier(identity);
+      if (winner) return winner;
+      throw error;
+    }
+  }
+
+  private async earlier({
+    tenantId,
+    idempotencyKey,
+    requestDigest,
+  }: Identity): Promise<string | undefined> {
+    if (idempotencyKey === null) return undefined;
+    const job = await this.database.prisma.job.findUnique({
+      where: { tenantId_idempotencyKey: { tenantId, idempotencyKey } },
+      select: { id: true, requestDigest: true },
+    });
+    if (!job || job.requestDigest === requestDigest) return job?.id;
+    throw new HotseatError(
+      'already-exists',
+      `idempotencyKey was used for another request, which made job ${job.id}. Use a new key.`,
+    );
+  }
+
+  private async create(identity: Identity, submission: Submission, steps: Step[]): Promise<string> {
     const [tenant, design] = await Promise.all([
-      this.tenants.get(tenantId),
-      this.designs.find(tenantId, submission.design),
+      this.database.prisma.tenant.findUniqueOrThrow({ where: { id: identity.tenantId } }),
+      this.designs.find(identity.tenantId, submission.design),
     ]);
-    if (priority < 0 || priority > tenant.maxPriority) {
-      refuse(
-        `priority ${priority} is outside the range of tenant ${tenant.name}, 0 to ${tenant.maxPriority}.`,
-      );
-    }
-    if (!design.preemptible && steps.some((step) => 'digest' in step)) {
-      const message =
-        'a digest step reads all state, and this design has buried state. Remove the step.';
-      throw new HotseatError('refused', message);
-    }
-    const id = uuid();
-    const name = storable(submission.name);
+    const onPreempt = onPreemptFor(design, steps, submission.onPreempt);
+    const every = submission.checkpointSeconds ?? this.settings.values.HOTSEAT_CHECKPOINT_SECONDS;
     const facts = {
-      id,
-      tenantId,
-      name,
-      priority,
-      session,
+      id: uuid(),
+      name: storable(submission.name),
+      priority: await this.priorityFor(tenant, submission),
+      session: submission.session,
       designId: design.id,
       designName: design.name,
+      onPreempt,
+      timeoutMs: submission.timeoutSeconds * 1000,
+      checkpointMs: onPreempt === 'save' ? every * 1000 : 0,
     };
-    await this.ledger.change({}, (draft) => {
-      const job: JobRecord = { ...FRESH, ...facts, submittedAt: draft.now };
-      draft.addJob(job, steps);
-      draft.record(job, 'submitted', `submitted at priority ${priority}`);
-    });
-    return id;
+    await this.limit.admit(tenant, () =>
+      this.ledger.change({}, (draft) => {
+        const job: JobRecord = {
+          ...FRESH,
+          ...identity,
+          ...facts,
+          submittedAt: draft.now,
+          since: draft.now,
+        };
+        draft.addJob(job, steps);
+        draft.record(job, 'submitted', `submitted at priority ${job.priority}`);
+      }),
+    );
+    return facts.id;
+  }
+
+  private async priorityFor(
+    tenant: Tenant,
+    { priority, priorityClass: name }: Submission,
+  ): Promise<number> {
+    if (name) {
+      if (priority !== 0) refuse('give priority or priorityClass, not both.');
+      const { priorityClass } = this.database.prisma;
+      const found = isName(name) && (await priorityClass.findUnique({ where: { name } }));
+      if (!found) {
+        const known = (
+          await priorityClass.findMany({ orderBy: { priority: 'asc' }, take: 20 })
+        ).map((each) => each.name);
+        refuse(
+          `priorityClass ${JSON.stringify(name.slice(0, 80))} is not one of: ${known.join(', ')}.`,
+        );
+      }
+      ({ priority } = found);
+    }
+    if (priority >= 0 && priority <= tenant.maxPriority) return priority;
+    const asked = name ? `${priority} (class ${name})` : priority;
+    refuse(
+      `priority ${asked} is outside the range of tenant ${tenant.name}, 0 to ${tenant.maxPriority}.`,
+    );
   }
 }

@@ -33,7 +33,7 @@ export class ChangeFeed
   extends EventEmitter<Events>
   implements OnModuleInit, OnApplicationShutdown
 {
-  private readonly replica = randomUUID();
+  private replica = randomUUID();
   private readonly watchers = new EventEmitter().setMaxListeners(0);
   private listener?: pg.Client;
 
@@ -65,6 +65,17 @@ export class ChangeFeed
   announce(writes: Writes): void {
     this.emit('committed', writes);
     for (const { id } of writes.jobs) this.watchers.emit(id);
+  }
+
+  /** A write whose answer was lost may have happened, or may yet: treat it as another replica's. */
+  doubt({ jobs, slots }: Writes): void {
+    const from = this.replica;
+    this.replica = randomUUID();
+    this.emit('noticed', {
+      from,
+      jobs: jobs.map(({ id }) => id),
+      slots: slots.map(({ id }) => id),
+    });
   }
 
   /** Yields at once, and again whenever the job may have changed, until `signal` aborts. */

@@ -1,7 +1,8 @@
 import { Global, Module } from '@nestjs/common';
 import { ChangeFeed } from './change-feed.js';
+import { Leadership } from './leadership.js';
 import { Ledger } from './ledger.js';
 
 @Global()
-@Module({ providers: [Ledger, ChangeFeed], exports: [Ledger, ChangeFeed] })
+@Module({ providers: [Ledger, ChangeFeed, Leadership], exports: [Ledger, ChangeFeed, Leadership] })
 export class LedgerModule {}

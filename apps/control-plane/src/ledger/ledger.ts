@@ -1,6 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { HotseatError } from '#errors';
 import { Database } from '../database/database.js';
+import { Batcher } from '../runtime/batcher.js';
+import { summed } from './accounting.js';
 import { ChangeFeed } from './change-feed.js';
 import { Draft, Rows } from './draft.js';
 import { noWrites, type JobRecord, type SlotRecord, type Writes } from './records.js';
@@ -14,6 +17,8 @@ const CONFLICT_CODES = ['40001', '40P01'];
 export interface Involved {
   jobs?: readonly string[];
   slots?: readonly string[];
+  /** The change is the leader's, and fails as `fenced` once this term has passed. */
+  term?: number;
 }
 
 interface Request {
@@ -32,8 +37,8 @@ const sqlState = (error: unknown): string => String((error as { code?: unknown }
  */
 @Injectable()
 export class Ledger {
-  private readonly waiting: Request[] = [];
-  private working = false;
+  private readonly batcher = new Batcher<Request>(MAX_BATCH, (batch) => this.settle(batch));
+  private skewMs = 0;
 
   constructor(
     private readonly database: Database,
@@ -43,22 +48,23 @@ export class Ledger {
   /** Resolves once the change is durable. `change` may run more than once. */
   change<T>(involved: Involved, change: (draft: Draft) => T): Promise<T> {
     return new Promise<T>((resolve, reject) => {
-      this.waiting.push({ involved, change, resolve: resolve as Request['resolve'], reject });
-      if (this.working) return;
-      this.working = true;
-      queueMicrotask(() => void this.work());
+      this.batcher.add({ involved, change, resolve: resolve as Request['resolve'], reject });
     });
   }
 
-  async read({ jobs = [], slots = [] }: Involved) {
-    type Found = { now: Date; jobs: JobRecord[]; slots: SlotRecord[] };
-    const [found] = await this.database.query<Found>(READ, [jobs, slots]);
-    return found;
+  /** The time by the database's clock, in which all records are stamped. */
+  now(): number {
+    return Date.now() + this.skewMs;
   }
 
-  private async work(): Promise<void> {
-    while (this.waiting.length > 0) await this.settle(this.waiting.splice(0, MAX_BATCH));
-    this.working = false;
+  async read({ jobs = [], slots = [] }: Involved) {
+    type Found = { now: Date; term: number; jobs: JobRecord[]; slots: SlotRecord[] };
+    const asked = Date.now();
+    const [found] = await this.database.query<Found>(READ, [jobs, slots]);
+    // The reading was taken between question and answer, so correct only what that rules out.
+    const reading = found.now.getTime();
+    this.skewMs = Math.min(Math.max(this.skewMs, reading - Date.now()), reading - asked);
+    return found;
   }
 
   private async settle(batch: Request[], conflicts = 0): Promise<void> {
@@ -88,9 +94,12 @@ export class Ledger {
     const rows = new Rows().put(found);
     const now = found.now.toISOString();
     const drafts: Writes[] = [];
-    const answers = batch.map(({ change, resolve, reject }) => {
+    const answers = batch.map(({ involved, change, resolve, reject }) => {
       const draft = new Draft(rows, now);
       try {
+        if ((involved.term ?? found.term) !== found.term) {
+          throw new HotseatError('fenced', 'another replica has taken over the planning.');
+        }
         const value = change(draft);
         const writes = draft.writes();
         rows.put(writes);
@@ -102,10 +111,24 @@ export class Ledger {
     });
     const writes = merged(drafts);
     if (writes.jobs.length + writes.slots.length > 0) {
-      await this.database.query(WRITE, [JSON.stringify(writes), this.feed.noticesFor(writes)]);
-      this.feed.announce(writes);
+      const leaders = batch.some(({ involved }) => involved.term === found.term);
+      await this.write(writes, leaders ? found.term : null);
     }
     for (const answer of answers) answer();
+  }
+
+  private async write(writes: Writes, term: number | null): Promise<void> {
+    try {
+      await this.database.query(WRITE, [
+        JSON.stringify(writes),
+        this.feed.noticesFor(writes),
+        term,
+      ]);
+    } catch (error) {
+      if (!CONFLICT_CODES.includes(sqlState(error))) this.feed.doubt(writes);
+      throw error;
+    }
+    this.feed.announce(writes);
   }
 }
 
@@ -125,5 +148,11 @@ function merged(drafts: Writes[]): Writes {
     const ending = endings.get(operation.id);
     return ending ? { ...operation, ...ending, finishedAt: operation.createdAt } : operation;
   });
-  return { ...all, jobs: latest(all.jobs), slots: latest(all.slots), operations };
+  return {
+    ...all,
+    jobs: latest(all.jobs),
+    slots: latest(all.slots),
+    operations,
+    usage: summed(all.usage),
+  };
 }

@@ -26,7 +26,8 @@ export interface JobRecord extends AsJson<Omit<Row.Job, 'migration' | 'results'>
   migration: Migration | null;
   results: Results;
 }
-export type SlotRecord = Row.Slot;
+export type SlotRecord = AsJson<Row.Slot>;
+export type UsageRecord = AsJson<Row.Usage>;
 export type EventRecord = AsJson<Row.Event>;
 export type SnapshotRecord = AsJson<Row.Snapshot>;
 export interface OperationRecord extends AsJson<Omit<Row.Operation, 'phases'>> {
@@ -43,6 +44,7 @@ export interface Writes {
   snapshots: SnapshotRecord[];
   operations: OperationRecord[];
   endings: OperationEnding[];
+  usage: UsageRecord[];
 }
 
 export const noWrites = (): Writes => ({
@@ -53,6 +55,7 @@ export const noWrites = (): Writes => ({
   snapshots: [],
   operations: [],
   endings: [],
+  usage: [],
 });
 
 export const slotId = (board: string, slot: string): string => `${board}/${slot}`;

@@ -6,7 +6,7 @@ export const READ = `
   WITH involved AS (
     SELECT * FROM slots WHERE id = ANY($2::text[]) OR "jobId" = ANY($1::uuid[])
   )
-  SELECT clock_timestamp() AS now,
+  SELECT clock_timestamp() AS now, (SELECT term FROM leader) AS term,
     (SELECT coalesce(json_agg(involved), '[]') FROM involved) AS slots,
     (SELECT coalesce(json_agg(jobs), '[]') FROM jobs WHERE id = ANY(
       $1::uuid[] || ARRAY(SELECT unnest(ARRAY["jobId", "reservedFor"]) FROM involved)
@@ -22,8 +22,9 @@ const assignments = (columns: object, from: string, except: string[]): string =>
     .join(', ');
 
 /**
- * $1 the writes, $2 notices. One statement, and so one transaction that no stalled process can
- * hold open. It fails as a whole unless every job and slot is still at the version that was read.
+ * $1 the writes, $2 notices, $3 the leader's term if it is the leader's doing. One statement, and
+ * so one transaction that no stalled process can hold open. It fails as a whole unless every job
+ * and slot is still at the version that was read, and the term has not passed.
  */
 export const WRITE = `
   WITH written_jobs AS (
@@ -37,6 +38,7 @@ export const WRITE = `
     WHERE slots.id = new_row.id AND slots.version = new_row.version - 1 RETURNING 1
   ), checked AS (
     SELECT require_unchanged(
+      ($3::int IS NULL OR EXISTS (SELECT FROM leader WHERE term = $3 FOR SHARE)) AND
       (SELECT count(*) FROM written_jobs) = jsonb_array_length($1::jsonb->'jobs') AND
       (SELECT count(*) FROM written_slots) = jsonb_array_length($1::jsonb->'slots')) AS unchanged
   ), ${['programs', 'events', 'snapshots', 'operations']
@@ -50,5 +52,8 @@ export const WRITE = `
     SET state = ending.state, error = ending.error, phases = ending.phases, "finishedAt" = now()
     FROM ${given('operations', 'endings')} ending
     WHERE operations.id = ending.id AND (SELECT unchanged FROM checked)
+  ), charged AS (
+    INSERT INTO usage SELECT * FROM ${given('usage')} WHERE (SELECT unchanged FROM checked)
+    ON CONFLICT ("tenantId", hour) DO UPDATE SET "slotMs" = usage."slotMs" + excluded."slotMs"
   )
   SELECT pg_notify('ledger', notice) FROM checked, unnest($2::text[]) notice WHERE unchanged`;

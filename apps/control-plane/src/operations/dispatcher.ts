@@ -6,22 +6,25 @@ import { Log } from '../runtime/log.js';
 import { Loops } from '../runtime/loops.js';
 import { Settings } from '../runtime/settings.js';
 import { Executor } from './executor.js';
-import { openQueue, type Delivery, type OperationQueue } from './queue.js';
+import { CONCURRENCY, openQueue, type Delivery, type OperationQueue } from './queue.js';
 
 const SWEEP_MS = 500;
+/** An operation that takes longer goes on without its worker, so dead boards hold up no others. */
+const WORKER_PATIENCE_MS = 500;
 
 const TAKE_OVERDUE = `
   UPDATE operations SET "dueAt" = now() + $1 * interval '1 millisecond'
   WHERE id IN (
     SELECT id FROM operations WHERE state = 'pending' AND "dueAt" <= now()
     ORDER BY "dueAt" LIMIT 1000 FOR UPDATE SKIP LOCKED
-  ) RETURNING id AS "operationId", "slotId"`;
+  ) RETURNING id AS "operationId", "slotId", failures`;
 
 /** Queues each operation once it is committed, and again for as long as it stays pending. */
 @Injectable()
 export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
   private queue?: OperationQueue;
   private readonly underWay = new Set<string>();
+  private busyWorkers = 0;
 
   constructor(
     private readonly database: Database,
@@ -36,15 +39,17 @@ export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
     this.queue = openQueue({
       databaseUrl: this.settings.values.DATABASE_URL,
       redisUrl: this.settings.values.REDIS_URL,
-      deliver: (delivery) => this.deliver(delivery),
+      deliver: (delivery) => this.work(delivery),
       onError: (err) => this.log.warn({ err }, 'the queue reported an error'),
     });
     this.feed.on('committed', ({ operations }) =>
-      this.enqueue(operations.map(({ id, slotId }) => ({ operationId: id, slotId }))),
+      this.enqueue(operations.map(({ id, slotId }) => ({ operationId: id, slotId, failures: 0 }))),
     );
-    this.loops.start('finding overdue operations', SWEEP_MS, async () =>
-      this.enqueue(await this.database.query<Delivery>(TAKE_OVERDUE, [REDELIVERY_MS])),
-    );
+    this.loops.start('finding overdue operations', SWEEP_MS, async () => {
+      // Behind a backlog, operations are late without being lost, and copies would only add to it.
+      if (this.busyWorkers > CONCURRENCY / 2) return;
+      this.enqueue(await this.database.query<Delivery>(TAKE_OVERDUE, [REDELIVERY_MS]));
+    });
   }
 
   async onModuleDestroy(): Promise<void> {
@@ -60,13 +65,25 @@ export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
     });
   }
 
+  private async work(delivery: Delivery): Promise<void> {
+    this.busyWorkers += 1;
+    await new Promise<void>((release) => {
+      const timer = setTimeout(release, WORKER_PATIENCE_MS);
+      void this.deliver(delivery).then(() => {
+        clearTimeout(timer);
+        release();
+      });
+    });
+    this.busyWorkers -= 1;
+  }
+
   private async deliver(delivery: Delivery): Promise<void> {
     const { operationId } = delivery;
     if (this.underWay.has(operationId)) return;
     this.underWay.add(operationId);
     try {
-      const retryInMs = await this.executor.execute(delivery);
-      if (retryInMs !== undefined) this.enqueue([delivery], retryInMs);
+      const retry = await this.executor.execute(delivery);
+      if (retry) this.enqueue([{ ...delivery, failures: retry.failures }], retry.delayMs);
     } catch (err) {
       this.log.warn(
         { err, operationId },

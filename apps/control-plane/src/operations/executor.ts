@@ -1,35 +1,27 @@
 import { Injectable } from '@nestjs/common';
-import { hasCode, HotseatError, messageOf } from '#errors';
+import { HotseatError } from '#errors';
 import { Database } from '../database/database.js';
 import { storable } from '../database/names.js';
+import { AgentLinks, wentUnanswered } from '../fleet/agent-links.js';
 import type { Draft } from '../ledger/draft.js';
 import { Ledger } from '../ledger/ledger.js';
 import type { JobRecord, SlotRecord } from '../ledger/records.js';
-import { endOperation, evict, REDELIVERY_MS, terminate } from '../ledger/transitions.js';
+import { REDELIVERY_MS } from '../ledger/transitions.js';
 import { Log } from '../runtime/log.js';
+import { Settings } from '../runtime/settings.js';
 import { Orders, type Completion } from './orders.js';
 import type { Delivery } from './queue.js';
+import { backoffMs, giveUp, isHopeless, timeoutMs } from './retries.js';
 
-/** For an agent that answers with an error. One that does not answer is the lease's business. */
-const MAX_FAILURES = 3;
-const MAX_FAILED_STARTS = 3;
-const FIRST_BACKOFF_MS = 100;
-const MAX_BACKOFF_MS = 5000;
+const NOTE_FAILURE = `
+  UPDATE operations
+  SET failures = failures + 1, error = $2, "dueAt" = now() + $3 * interval '1 millisecond'
+  WHERE id = $1 AND state = 'pending'
+  RETURNING failures, extract(epoch FROM now() - "createdAt")::float8 * 1000 AS "ageMs"`;
 
-/** Errors that would recur in any slot. */
-const isJobsFault = (error: unknown): boolean =>
-  hasCode(error, 'corrupt', 'invalid-input', 'unsupported', 'too-large', 'refused', 'job-failed');
-
-function giveUp(draft: Draft, slot: SlotRecord, job: JobRecord, error: unknown): void {
-  const loading = slot.state === 'loading';
-  const reason = `the ${loading ? 'load into' : 'save from'} ${slot.id} failed: ${messageOf(error)}`;
-  endOperation(draft, slot, { state: 'failed', error: storable(messageOf(error)) });
-  if (loading) job.failedStarts += 1;
-  if (loading && (isJobsFault(error) || job.failedStarts >= MAX_FAILED_STARTS)) {
-    terminate(draft, job, { state: 'failed', reason });
-  } else {
-    evict(draft, job, slot, 'clear', reason);
-  }
+export interface Retry {
+  failures: number;
+  delayMs: number;
 }
 
 /** Carries out one operation, however often it is delivered. */
@@ -39,16 +31,18 @@ export class Executor {
     private readonly database: Database,
     private readonly ledger: Ledger,
     private readonly orders: Orders,
+    private readonly links: AgentLinks,
+    private readonly settings: Settings,
     private readonly log: Log,
   ) {}
 
-  /** Returns how long to wait before the next try, if there is to be one. */
-  async execute(delivery: Delivery): Promise<number | undefined> {
+  async execute(delivery: Delivery): Promise<Retry | undefined> {
     const current = await this.ifCurrent(delivery, (_draft, slot, job) => ({ slot, job }));
     if (!current) return undefined;
     let completion: Completion;
     try {
-      completion = await this.orders.give(current.slot, current.job);
+      const call = { timeoutMs: timeoutMs(delivery.failures) };
+      completion = await this.orders.give(current.slot, current.job, call);
     } catch (error) {
       if (!(error instanceof HotseatError)) throw error;
       return this.failed(delivery, current.slot, error);
@@ -74,26 +68,28 @@ export class Executor {
     });
   }
 
-  private async failed(delivery: Delivery, slot: SlotRecord, error: HotseatError) {
-    const { operationId: id } = delivery;
-    const { operation } = this.database.prisma;
+  private async failed(
+    delivery: Delivery,
+    slot: SlotRecord,
+    error: HotseatError,
+  ): Promise<Retry | undefined> {
     this.log.warn({ ...delivery, jobId: slot.jobId, error: error.message }, 'an order failed');
-    const { failures } = await operation.update({
-      where: { id },
-      data: { failures: { increment: 1 }, error: storable(error.message) },
-    });
-    const unanswered = hasCode(error, 'unavailable', 'timeout', 'cancelled');
-    const hopeless = isJobsFault(error) || failures >= MAX_FAILURES;
-    if (hopeless && !unanswered && slot.state !== 'clearing') {
-      await this.ifCurrent(delivery, (draft, at, job) => job && giveUp(draft, at, job, error));
-      return undefined;
-    }
-    const backoff = Math.min(FIRST_BACKOFF_MS * 2 ** (failures - 1), MAX_BACKOFF_MS);
-    const dueAt = new Date(Date.now() + backoff + REDELIVERY_MS);
-    const { count } = await operation.updateMany({
-      where: { id, state: 'pending' },
-      data: { dueAt },
-    });
-    return count > 0 ? backoff : undefined;
+    if (wentUnanswered(error)) this.links.doubt(slot);
+    const delayMs = backoffMs(delivery.failures + 1);
+    const rows = await this.database.query<{ failures: number; ageMs: number }>(NOTE_FAILURE, [
+      delivery.operationId,
+      storable(error.message),
+      delayMs + REDELIVERY_MS,
+    ]);
+    if (rows.length === 0) return undefined;
+    const { HOTSEAT_LEASE_SECONDS: lease, HOTSEAT_QUARANTINE_SECONDS: quarantine } =
+      this.settings.values;
+    if (!isHopeless(slot, { ...rows[0], error }, lease * 1000))
+      return { failures: rows[0].failures, delayMs };
+    const quarantineMs = quarantine * 1000;
+    await this.ifCurrent(delivery, (draft, at, job) =>
+      giveUp(draft, at, job, { error, quarantineMs }),
+    );
+    return undefined;
   }
 }

@@ -1,25 +1,36 @@
 import { Injectable } from '@nestjs/common';
 import { HotseatError } from '#errors';
 import type { Step } from '#jobfile';
-import { inParts, type wire } from '#protocol';
+import { inParts, type CallOptions, type wire } from '#protocol';
 import { digestOf } from '../blobs/blobs.service.js';
 import { Database } from '../database/database.js';
 import { AgentLinks, type AgentClient } from '../fleet/agent-links.js';
 import { endingOf } from '../fleet/reconcile.js';
 import type { Draft } from '../ledger/draft.js';
 import type { JobRecord, Phase, SlotRecord } from '../ledger/records.js';
-import { changeJobState } from '../ledger/states.js';
-import { endOperation, finish, free, requeue, started } from '../ledger/transitions.js';
-import { adoptSnapshot, SnapshotsService } from '../snapshots/snapshots.service.js';
-
-/** Long enough for most ports. An order that takes longer goes on, and its repeat joins it. */
-const ORDER = { timeoutMs: 30_000 };
+import { changeSlotState } from '../ledger/states.js';
+import {
+  endOperation,
+  finish,
+  free,
+  requeue,
+  runOn,
+  shelve,
+  started,
+} from '../ledger/transitions.js';
+import { adoptSnapshot, fallBack, SnapshotsService } from '../snapshots/snapshots.service.js';
 
 /** What to record once an agent has carried out an order. */
 export interface Completion {
   record: (draft: Draft, slot: SlotRecord, job: JobRecord | undefined) => void;
   /** Runs once the record is durable, if the slot has had no newer order. */
   confirm?: () => Promise<unknown>;
+}
+
+interface Errand {
+  agent: AgentClient;
+  order: wire.Order;
+  call: CallOptions;
 }
 
 const done = (draft: Draft, slot: SlotRecord, phases: Phase[]): void =>
@@ -34,24 +45,29 @@ export class Orders {
     private readonly snapshots: SnapshotsService,
   ) {}
 
-  async give(slot: SlotRecord, job: JobRecord | undefined): Promise<Completion> {
-    const agent = await this.links.to(slot);
+  async give(slot: SlotRecord, job: JobRecord | undefined, call: CallOptions): Promise<Completion> {
     const order = {
       slot: slot.name,
       epoch: slot.epoch,
       jobId: slot.jobId ?? '',
       operationId: slot.operationId ?? '',
     };
-    if (job && slot.state === 'loading') return this.load(agent, order, job);
-    if (job && slot.state === 'saving') return this.save(agent, order, job);
-    return this.clear(agent, order);
+    const errand = { agent: await this.links.to(slot), order, call };
+    if (!job || slot.state === 'clearing') return this.clear(errand);
+    if (slot.state === 'loading') return this.load(errand, job);
+    return this.save(errand, job, slot.state === 'checkpointing');
   }
 
-  private async load(agent: AgentClient, order: wire.Order, job: JobRecord): Promise<Completion> {
+  private async load({ agent, order, call }: Errand, job: JobRecord): Promise<Completion> {
     const [program, snapshot] = await Promise.all([
       this.database.prisma.program.findUniqueOrThrow({ where: { jobId: job.id } }),
-      job.snapshotId === null ? undefined : this.snapshots.fetch(job.tenantId, job.snapshotId),
+      job.snapshotId === null ? undefined : this.snapshots.fetch(job, job.snapshotId),
     ]);
+    if (snapshot && 'damage' in snapshot) {
+      return {
+        record: (draft, slot, loading) => loading && fallBack(draft, loading, slot, snapshot),
+      };
+    }
     const header = {
       order,
       buildDigest: job.buildDigest ?? '',
@@ -59,10 +75,10 @@ export class Orders {
       session: job.session,
       snapshotDigest: snapshot?.digest,
     };
-    const parts = snapshot ? [...inParts(snapshot.bytes)] : [];
+    const [first, ...rest] = snapshot ? inParts(snapshot.bytes) : [];
     const { phases } = await agent.load(
-      [{ header }, ...parts.map((snapshotPart) => ({ snapshotPart }))],
-      ORDER,
+      [{ header, snapshotPart: first }, ...rest.map((snapshotPart) => ({ snapshotPart }))],
+      call,
     );
     return {
       record(draft, slot, loaded) {
@@ -72,9 +88,13 @@ export class Orders {
     };
   }
 
-  private async save(agent: AgentClient, order: wire.Order, job: JobRecord): Promise<Completion> {
+  private async save(
+    { agent, order, call }: Errand,
+    job: JobRecord,
+    keepRunning: boolean,
+  ): Promise<Completion> {
     const replies: wire.SaveResponse[] = [];
-    for await (const reply of agent.save({ order }, ORDER)) replies.push(reply);
+    for await (const reply of agent.save({ order, keepRunning }, call)) replies.push(reply);
     const header = replies.at(0)?.header;
     if (header?.outcome) {
       const ending = endingOf(header.outcome);
@@ -85,23 +105,30 @@ export class Orders {
       throw new HotseatError('unavailable', 'the snapshot was damaged on its way here.');
     }
     const snapshot = await this.snapshots.store(job, bytes, header.cycles);
+    const what = `at cycle ${snapshot.cycles}: ${header.framesRead} frames read, ${snapshot.size} bytes kept`;
     return {
       record(draft, slot, saved) {
         if (!saved) return;
         done(draft, slot, header.phases);
         adoptSnapshot(draft, saved, snapshot);
-        changeJobState(saved, 'suspended');
+        slot.failures = 0;
+        if (keepRunning) {
+          changeSlotState(slot, 'running');
+          runOn(draft, saved);
+          draft.record(saved, 'checkpointed', `checkpoint ${what}`);
+          return;
+        }
+        shelve(draft, saved);
         saved.preemptions += 1;
-        const what = `${header.framesRead} frames read, ${snapshot.size} bytes kept`;
-        draft.record(saved, 'saved', `saved from ${slot.id} at cycle ${snapshot.cycles}: ${what}`);
+        draft.record(saved, 'saved', `saved from ${slot.id} ${what}`);
         free(draft, slot);
       },
-      confirm: () => agent.confirmSave({ order }, ORDER),
+      confirm: () => agent.confirmSave({ order }, call),
     };
   }
 
-  private async clear(agent: AgentClient, order: wire.Order): Promise<Completion> {
-    const { phases } = await agent.clear({ order }, ORDER);
+  private async clear({ agent, order, call }: Errand): Promise<Completion> {
+    const { phases } = await agent.clear({ order }, call);
     return {
       record(draft, slot, evicted) {
         done(draft, slot, phases);

@@ -2,12 +2,14 @@ import { createPostgresBackend, Queue, Worker } from 'bullmq';
 import { Redis } from 'ioredis';
 
 const QUEUE = 'operations';
-/** Workers mostly wait for agents, and a slow board must not keep the others waiting. */
-const CONCURRENCY = 256;
+/** Workers mostly wait for agents. */
+export const CONCURRENCY = 256;
 
 export interface Delivery {
   operationId: string;
   slotId: string;
+  /** How often it has failed so far. */
+  failures: number;
 }
 
 export interface OperationQueue {

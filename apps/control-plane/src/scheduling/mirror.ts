@@ -1,55 +1,48 @@
 import { Injectable } from '@nestjs/common';
-import type { DesignView, Fleet, JobView, SlotView } from '#scheduler';
+import { NIL } from 'uuid';
+import type { DesignView, JobView, SlotView } from '#scheduler';
 import { Database } from '../database/database.js';
 import { DesignsService } from '../designs/designs.service.js';
 import { ChangeFeed } from '../ledger/change-feed.js';
-import { Ledger } from '../ledger/ledger.js';
+import { Ledger, type Involved } from '../ledger/ledger.js';
 import type { JobRecord, SlotRecord } from '../ledger/records.js';
-import { hasEnded, isWaiting, LIVE_STATES } from '../ledger/states.js';
+import { hasEnded, LIVE_STATES } from '../ledger/states.js';
+import { jobView, slotView } from './views.js';
 
-/** Heals whatever the feed may have missed. */
-const RELOAD_MS = 60_000;
+/** Heals whatever the feed may have missed, and drops designs that no job uses any more. */
+const RELOAD_MS = 600_000;
+const JOBS_PER_READ = 2000;
 
-const ALL_LIVE = `
-  SELECT (SELECT coalesce(json_agg(slots), '[]') FROM slots) AS slots,
-    (SELECT coalesce(json_agg(jobs), '[]') FROM jobs WHERE state = ANY($1::"JobState"[])) AS jobs`;
+const ALL_SLOTS = `SELECT coalesce(json_agg(slots), '[]') AS rows FROM slots`;
+const JOBS_IN_STATE = `
+  SELECT coalesce(json_agg(page), '[]') AS rows FROM (
+    SELECT * FROM jobs WHERE state = $1 AND id > $2 ORDER BY id LIMIT ${JOBS_PER_READ}
+  ) page`;
 
 interface Changed {
   jobs: JobRecord[];
   slots: SlotRecord[];
 }
 
-const SLOT_STATES = {
-  offline: 'offline',
-  removed: 'offline',
-  free: 'free',
-  running: 'running',
-  loading: 'changing',
-  saving: 'changing',
-  clearing: 'changing',
-} as const;
-
-/** The class of the state that a job holds, in a slot or in a snapshot. */
-export function stateClassOf(
-  job: Pick<JobRecord, 'state' | 'snapshotId' | 'buildDigest'>,
-  design: DesignView,
-): string | null {
-  if (isWaiting(job) && job.snapshotId === null) return null;
-  return design.builds.find(({ digest }) => digest === job.buildDigest)?.stateClass ?? null;
+export interface MirroredJob {
+  version: number;
+  view: JobView;
+  /** As the database has it. */
+  waitReason: string;
 }
 
 /**
- * Slots and unfinished jobs, held in memory so that a pass reads only what has changed. It may
- * lag the database: the ledger checks each action against the real rows.
+ * The leader's copy of the slots and unfinished jobs, so that a pass reads only what has changed.
+ * It may lag the database: the ledger checks each action against the real rows.
  */
 @Injectable()
 export class Mirror {
-  readonly jobs = new Map<string, JobRecord>();
-  private readonly slots = new Map<string, SlotRecord>();
+  readonly jobs = new Map<string, MirroredJob>();
+  private readonly slots = new Map<string, { version: number; view: SlotView }>();
   private readonly designs = new Map<string, DesignView>();
   private arrived: Changed[] = [];
-  private noticed = { jobs: new Set<string>(), slots: new Set<string>() };
-  private loadedAt = 0;
+  private doubted = { jobs: new Set<string>(), slots: new Set<string>() };
+  private loadedAt?: number;
 
   constructor(
     private readonly database: Database,
@@ -57,78 +50,83 @@ export class Mirror {
     private readonly designsService: DesignsService,
     feed: ChangeFeed,
   ) {
-    feed.on('committed', ({ jobs, slots }) => this.arrived.push({ jobs, slots }));
-    feed.on('gap', () => (this.loadedAt = 0));
-    feed.on('noticed', ({ jobs, slots }) => {
-      for (const id of jobs) this.noticed.jobs.add(id);
-      for (const id of slots) this.noticed.slots.add(id);
-    });
+    feed.on('committed', ({ jobs, slots }) => this.loadedAt && this.arrived.push({ jobs, slots }));
+    feed.on('noticed', (rows) => this.doubt(rows));
+    feed.on('gap', () => (this.loadedAt = undefined));
   }
 
-  async current(): Promise<Fleet> {
+  /** These rows are read again before the next pass. */
+  doubt({ jobs = [], slots = [] }: Involved): void {
+    if (!this.loadedAt) return;
+    for (const id of jobs) this.doubted.jobs.add(id);
+    for (const id of slots) this.doubted.slots.add(id);
+  }
+
+  forget(): void {
+    this.loadedAt = undefined;
+    this.arrived = [];
+    for (const held of [this.jobs, this.slots, this.designs, ...Object.values(this.doubted)])
+      held.clear();
+  }
+
+  async current(): Promise<{ slots: SlotView[]; jobs: JobView[] }> {
     try {
+      if (Date.now() - (this.loadedAt ?? 0) > RELOAD_MS) await this.reload();
       await this.catchUp();
     } catch (error) {
-      this.loadedAt = 0;
+      this.forget();
       throw error;
     }
-    const slots = [...this.slots.values()].filter(({ state }) => state !== 'removed');
-    return {
-      slots: slots.map((slot): SlotView => ({
-        ...slot,
-        board: slot.boardName,
-        state: SLOT_STATES[slot.state],
-      })),
-      jobs: [...this.jobs.values()].flatMap((job) => this.viewOf(job) ?? []),
+    const views = <View>(rows: Map<string, { view: View }>): View[] => {
+      const all: View[] = [];
+      rows.forEach(({ view }) => all.push(view));
+      return all;
     };
+    return { slots: views(this.slots), jobs: views(this.jobs) };
   }
 
-  private viewOf(job: JobRecord): JobView | undefined {
-    const design = this.designs.get(job.designId);
-    const { id, priority, held, migration } = job;
-    const state = isWaiting(job) ? 'waiting' : job.state === 'running' ? 'running' : 'changing';
-    return (
-      design && {
-        id,
-        priority,
-        held,
-        migration,
-        design,
-        state,
-        stateClass: stateClassOf(job, design),
+  private async reload(): Promise<void> {
+    this.forget();
+    this.loadedAt = Date.now();
+    const rowsOf = async <Row>(text: string, values?: unknown[]): Promise<Row[]> =>
+      (await this.database.query<{ rows: Row[] }>(text, values))[0].rows;
+    for (const state of LIVE_STATES) {
+      for (let after: string | undefined = NIL; after;) {
+        const jobs: JobRecord[] = await rowsOf<JobRecord>(JOBS_IN_STATE, [state, after]);
+        await this.apply([{ jobs, slots: [] }]);
+        after = jobs.at(JOBS_PER_READ - 1)?.id;
       }
-    );
+    }
+    await this.apply([{ jobs: [], slots: await rowsOf<SlotRecord>(ALL_SLOTS) }]);
   }
 
   private async catchUp(): Promise<void> {
-    const { jobs, slots } = this.noticed;
-    this.noticed = { jobs: new Set(), slots: new Set() };
-    const changes: Changed[] = [];
-    if (Date.now() - this.loadedAt > RELOAD_MS) {
-      this.loadedAt = Date.now();
-      this.arrived = [];
-      changes.push(...(await this.database.query<Changed>(ALL_LIVE, [LIVE_STATES])));
-      for (const held of [this.jobs, this.slots, this.designs]) held.clear();
-    } else if (jobs.size + slots.size > 0) {
-      changes.push(await this.ledger.read({ jobs: [...jobs], slots: [...slots] }));
-    }
-    await this.apply([...changes, ...this.arrived.splice(0)]);
+    const [jobs, slots] = [[...this.doubted.jobs], [...this.doubted.slots]];
+    this.doubted = { jobs: new Set(), slots: new Set() };
+    const read = jobs.length + slots.length > 0 ? [await this.ledger.read({ jobs, slots })] : [];
+    // Those that were not found have been deleted.
+    const found = new Set(
+      read.flatMap((rows) => [...rows.jobs, ...rows.slots]).map(({ id }) => id),
+    );
+    for (const id of jobs) if (!found.has(id)) this.jobs.delete(id);
+    for (const id of slots) if (!found.has(id)) this.slots.delete(id);
+    await this.apply([...read, ...this.arrived.splice(0)]);
   }
 
   private async apply(changes: Changed[]): Promise<void> {
-    const keepNewer = <Row extends { id: string; version: number }>(
-      all: Map<string, Row>,
-      row: Row,
-    ) => {
-      if (row.version > (all.get(row.id)?.version ?? -1)) all.set(row.id, row);
-    };
-    const jobs = changes.flatMap((change) => change.jobs);
-    for (const slot of changes.flatMap((change) => change.slots)) keepNewer(this.slots, slot);
-    for (const job of jobs) keepNewer(this.jobs, job);
-    for (const job of jobs) if (hasEnded(job)) this.jobs.delete(job.id);
-    for (const { id, designId } of jobs) {
-      if (this.designs.has(designId) || !this.jobs.has(id)) continue;
-      this.designs.set(designId, await this.designsService.byId(designId));
+    for (const slot of changes.flatMap((change) => change.slots)) {
+      if (slot.version <= (this.slots.get(slot.id)?.version ?? -1)) continue;
+      if (slot.state === 'removed') this.slots.delete(slot.id);
+      else this.slots.set(slot.id, { version: slot.version, view: slotView(slot) });
     }
+    const jobs = changes.flatMap((change) => change.jobs);
+    for (const job of jobs) {
+      const { id, version, designId, waitReason } = job;
+      if (hasEnded(job) || version <= (this.jobs.get(id)?.version ?? -1)) continue;
+      const design = this.designs.get(designId) ?? (await this.designsService.byId(designId));
+      this.designs.set(designId, design);
+      this.jobs.set(id, { version, waitReason, view: jobView(job, design) });
+    }
+    for (const job of jobs) if (hasEnded(job)) this.jobs.delete(job.id);
   }
 }

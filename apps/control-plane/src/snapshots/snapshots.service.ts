@@ -1,9 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { v7 as uuid } from 'uuid';
+import { hasCode } from '#errors';
 import { BlobsService } from '../blobs/blobs.service.js';
 import { Database } from '../database/database.js';
 import type { Draft } from '../ledger/draft.js';
-import type { JobRecord } from '../ledger/records.js';
+import type { JobRecord, SlotRecord } from '../ledger/records.js';
+import { endOperation, order, startingPoint } from '../ledger/transitions.js';
 
 export interface StoredSnapshot {
   digest: string;
@@ -25,6 +27,26 @@ export function adoptSnapshot(draft: Draft, job: JobRecord, snapshot: StoredSnap
   });
 }
 
+interface Damaged {
+  damage: string;
+  earlier: { id: string; cycles: bigint } | null;
+}
+
+/** The snapshot that `job` was to be restored from is damaged: load it from the one before. */
+export function fallBack(
+  draft: Draft,
+  job: JobRecord,
+  slot: SlotRecord,
+  { damage, earlier }: Damaged,
+): void {
+  job.snapshotId = earlier?.id ?? null;
+  job.cycles = Number(earlier?.cycles ?? 0);
+  job.rollbacks += 1;
+  endOperation(draft, slot, { state: 'failed', error: damage });
+  order(draft, slot, earlier ? 'restore' : 'load');
+  draft.record(job, 'requeued', `${damage}; it will run from ${startingPoint(job)}`);
+}
+
 @Injectable()
 export class SnapshotsService {
   constructor(
@@ -36,8 +58,29 @@ export class SnapshotsService {
     return { digest: await this.blobs.put(job.tenantId, bytes), size: bytes.length, cycles };
   }
 
-  async fetch(tenantId: string, id: string): Promise<{ digest: string; bytes: Uint8Array }> {
-    const { digest } = await this.database.prisma.snapshot.findUniqueOrThrow({ where: { id } });
-    return { digest, bytes: await this.blobs.get(tenantId, digest, 'snapshot') };
+  async fetch(
+    job: JobRecord,
+    id: string,
+  ): Promise<{ digest: string; bytes: Uint8Array } | Damaged> {
+    const { snapshot } = this.database.prisma;
+    const row = await snapshot.findUnique({ where: { id } });
+    let damage = 'its snapshot is missing';
+    try {
+      if (row)
+        return {
+          digest: row.digest,
+          bytes: await this.blobs.get(job.tenantId, row.digest, 'snapshot'),
+        };
+    } catch (error) {
+      if (!hasCode(error, 'corrupt')) throw error;
+      damage = error.message.replace(/\.$/, '');
+    }
+    // Dropped, so that it is not tried again, nor kept in place of a sound one.
+    await snapshot.deleteMany({ where: { id } });
+    const earlier = await snapshot.findFirst({
+      where: { jobId: job.id },
+      orderBy: { createdAt: 'desc' },
+    });
+    return { damage, earlier };
   }
 }
