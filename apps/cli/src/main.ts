@@ -1,13 +1,20 @@
 import { Command, CommanderError } from 'commander';
+import { inspect } from 'node:util';
 import { HotseatError, messageOf } from '#errors';
 import { installedVersion } from '#installation';
 import { commands } from './commands/index.js';
+import { printable } from './service/printing.js';
+
+/** A message may quote a file or another user. Its own line breaks stay. */
+const safe = (message: string): string => message.split('\n').map(printable).join('\n');
 
 const program = new Command('hotseat')
   .description('Share FPGAs as an operating system shares CPUs.')
   .version(installedVersion())
+  .option('--allow-plaintext', 'listen and connect without TLS beyond loopback')
+  .on('option:allow-plaintext', () => (process.env.HOTSEAT_ALLOW_PLAINTEXT = '1'))
   .configureOutput({
-    outputError: (text, write) => write(text.replace(/^error: /, 'hotseat: ')),
+    outputError: (text, write) => write(safe(text.replace(/^error: /, 'hotseat: '))),
   })
   .showHelpAfterError('Add --help to see how the command is used.')
   .exitOverride();
@@ -25,7 +32,9 @@ try {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : 2;
   } else {
-    console.error(process.env.HOTSEAT_DEBUG ? error : `hotseat: ${messageOf(error)}`);
+    console.error(
+      safe(process.env.HOTSEAT_DEBUG ? inspect(error) : `hotseat: ${messageOf(error)}`),
+    );
     process.exitCode = error instanceof HotseatError ? error.exitCode : 1;
   }
 }

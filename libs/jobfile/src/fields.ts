@@ -1,6 +1,7 @@
 import { z } from 'zod';
 
 export const MAX_WORD = 0xffff_ffff;
+export const MAX_INT32 = 2 ** 31 - 1;
 const MAX_ADDRESS = 0xfffc;
 const REGISTER_BYTES = 4;
 const MAX_NAME_LENGTH = 128;
@@ -28,6 +29,10 @@ export function wholeNumber(min: number, max: number, show: (value: number) => s
     });
   return z.preprocess(readNumeral, inRange);
 }
+
+/** Programs write `null`, and people leave a value blank, to mean that there is none. */
+export const optional = <Schema extends z.ZodType>(schema: Schema) =>
+  z.preprocess((value) => (value === null || value === '' ? undefined : value), schema.optional());
 
 export const word = wholeNumber(0, MAX_WORD, hex);
 

@@ -1,16 +1,14 @@
 import { z } from 'zod';
 import { parseYamlDocument } from '#document';
-import { name, wholeNumber } from './fields.js';
+import { MAX_INT32, name, optional, wholeNumber } from './fields.js';
+import { type JobPolicy, policy } from './policy.js';
 import { type Step, steps } from './steps.js';
 
 const FORMAT_VERSION = 1;
-const MAX_INT32 = 2 ** 31 - 1;
 
-export interface JobSpec {
+export interface JobSpec extends JobPolicy {
   /** A design's name or digest. */
   design: string;
-  /** Higher is more urgent. The default is 0. */
-  priority?: number;
   /** A label for people. */
   name?: string;
   steps: Step[];
@@ -25,14 +23,10 @@ const versioned = z.looseObject({
     .optional(),
 });
 
-/** Programs write `null`, and people leave a value blank, to mean that there is none. */
-const optional = <Schema extends z.ZodType>(schema: Schema) =>
-  z.preprocess((value) => (value === null || value === '' ? undefined : value), schema.optional());
-
 const fields = z.strictObject({
   version: z.unknown().optional(),
   design: name.trim(),
-  priority: optional(wholeNumber(-MAX_INT32, MAX_INT32)),
+  ...policy.shape,
   name: optional(name),
   steps: steps.refine((list) => list.length > 0, { error: 'is empty. Add a step' }),
 });

@@ -1,18 +1,24 @@
-import { parseAddress } from './address.js';
+import { parseAddresses } from './address.js';
 
 test.each([
   ['', '127.0.0.1:7420'],
   ['localhost', 'localhost:7420'],
   [' grpc://localhost:80\n', 'localhost:80'],
   ['HTTP://127.0.0.1:9000/', '127.0.0.1:9000'],
+  ['a:1, grpc://b,a:1,', 'a:1 b:7420'],
   ['[::1]:9000', '[::1]:9000'],
 ])('%j means %s', (url, address) => {
-  expect(parseAddress(url)).toBe(address);
+  expect(parseAddresses(url)).toEqual(address.split(' '));
 });
 
-test.each(['https://localhost:1', 'localhost:0', 'localhost:70000', 'localhost:1/path', 'a b'])(
-  '%j is refused with the remedy',
-  (url) => {
-    expect(() => parseAddress(url)).toThrow(/HOTSEAT_URL to HOST:PORT/);
-  },
-);
+test.each([
+  'https://localhost:1',
+  'localhost:0',
+  'localhost:70000',
+  'localhost:1/path',
+  'a b',
+  'a,b:0',
+  ',',
+])('%j is refused with the remedy', (url) => {
+  expect(() => parseAddresses(url)).toThrow(/HOTSEAT_URL to HOST:PORT/);
+});

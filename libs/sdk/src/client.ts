@@ -1,11 +1,6 @@
 import { type JobSpec, validateSteps } from '#jobfile';
-import { jobStateToWire, TenantServiceDefinition } from '#protocol';
-import {
-  type ClientOptions,
-  Connection,
-  type RequestOptions,
-  requirePriority,
-} from './connection.js';
+import { jobStateToWire, TenantServiceDefinition } from '#protocol/client';
+import { type ClientOptions, Connection, type RequestOptions } from './connection.js';
 import {
   type Design,
   type DesignFile,
@@ -16,7 +11,9 @@ import {
 import { type ControlOptions, JobWatcher, type TenantConnection } from './job-watcher.js';
 import type { WaitOptions, WatchOptions } from './job-watcher.js';
 import { hasEnded, type Job, type JobEvent, JobFailedError, jobOf, type JobState } from './job.js';
+import { withinRate } from './retries.js';
 import { Session } from './session.js';
+import { submissionOf, type SubmitOptions } from './submission.js';
 
 /** A destination may stay busy for ever, and the caller should hear of that. */
 const MIGRATION_TIMEOUT_MS = 30_000;
@@ -40,9 +37,13 @@ export class HotseatClient {
     files: DesignFile | DesignFile[],
     options: PushOptions = {},
   ): Promise<Design> {
-    const parts = await prepareUpload(name, [files].flat(), options);
+    const upload = await prepareUpload(name, [files].flat(), options);
+    const send = (call: { signal: AbortSignal }) => this.stubs.pushDesign(upload.parts(), call);
+    if (!upload.repeatable) return designOf(await this.connection.once(options, send));
     return designOf(
-      await this.connection.once(options, (call) => this.stubs.pushDesign(parts, call)),
+      await this.connection.repeatable(options, (call) =>
+        withinRate(this.connection.reconnectMs, call.signal, () => send(call)),
+      ),
     );
   }
 
@@ -60,20 +61,21 @@ export class HotseatClient {
     });
   }
 
-  async submit(spec: JobSpec, options: RequestOptions = {}): Promise<Job> {
+  async submit(spec: JobSpec, options: RequestOptions & SubmitOptions = {}): Promise<Job> {
     return this.enqueue({ ...spec, steps: validateSteps(spec.steps), session: false }, options);
   }
 
   /**
    * Submits a job and returns it once it has succeeded, or throws a `JobFailedError`. A job whose
-   * wait is aborted or times out is cancelled, since its caller never learns its id.
+   * wait is aborted or times out is cancelled, since its caller never learns its id, unless the
+   * caller has an idempotency key with which to find it again.
    */
-  async run(spec: JobSpec, options: WaitOptions = {}): Promise<Job> {
+  async run(spec: JobSpec, options: WaitOptions & SubmitOptions = {}): Promise<Job> {
     const began = Date.now();
     const { id } = await this.submit(spec, options);
     const timeoutMs = (options.timeoutMs ?? Infinity) - (Date.now() - began);
     const job = await this.wait(id, { ...options, timeoutMs }).catch((error: unknown) =>
-      this.abandon(id, error),
+      this.abandon(id, options, error),
     );
     if (job.state !== 'succeeded') throw new JobFailedError(job);
     return job;
@@ -105,7 +107,7 @@ export class HotseatClient {
   /** Saves the job and keeps it off the board until it is resumed. */
   suspend(id: string, options: ControlOptions = {}): Promise<Job> {
     return this.watcher.settle(
-      async (call) => jobOf(await this.stubs.suspendJob({ id }, call)),
+      this.order('suspendJob', id),
       { name: 'been suspended', done: (job) => job.state === 'suspended' || !job.held },
       options,
     );
@@ -113,13 +115,12 @@ export class HotseatClient {
 
   /** Returns when the job runs again, or when its `reason` says why it must wait for a slot. */
   resume(id: string, options: ControlOptions = {}): Promise<Job> {
-    const done = ({ state, reason, held }: Job): boolean =>
-      state === 'running' || held || ((state === 'queued' || state === 'suspended') && !!reason);
-    return this.watcher.settle(
-      async (call) => jobOf(await this.stubs.resumeJob({ id }, call)),
-      { name: 'resumed', done },
-      options,
-    );
+    const done = ({ state, reason, held, asleep }: Job): boolean =>
+      state === 'running' ||
+      held ||
+      asleep ||
+      ((state === 'queued' || state === 'suspended') && !!reason);
+    return this.watcher.settle(this.order('resumeJob', id), { name: 'resumed', done }, options);
   }
 
   /**
@@ -140,30 +141,39 @@ export class HotseatClient {
 
   cancel(id: string, options: ControlOptions = {}): Promise<Job> {
     return this.watcher.settle(
-      async (call) => jobOf(await this.stubs.cancelJob({ id }, call)),
+      this.order('cancelJob', id),
       { name: 'been cancelled', done: hasEnded },
       options,
     );
   }
 
   /** Returns once the circuit is in a slot, unless `wait` is false. Close the session after use. */
-  async openSession(spec: Omit<JobSpec, 'steps'>, options: ControlOptions = {}): Promise<Session> {
+  async openSession(
+    spec: Omit<JobSpec, 'steps'>,
+    options: ControlOptions & SubmitOptions = {},
+  ): Promise<Session> {
     let id: string | undefined;
     const submit = async (call: RequestOptions): Promise<Job> => {
-      const job = await this.enqueue({ ...spec, steps: [], session: true }, call);
+      const job = await this.enqueue(
+        { ...spec, steps: [], session: true },
+        { ...call, idempotencyKey: options.idempotencyKey },
+      );
       id = job.id;
       return job;
     };
     const job = await this.watcher
       .settle(submit, { name: 'started', done: ({ startedAt }) => startedAt !== null }, options)
-      .catch((error: unknown) => this.abandon(id, error));
+      .catch((error: unknown) => this.abandon(id, options, error));
     if (hasEnded(job)) throw new JobFailedError(job);
     return this.session(job.id);
   }
 
-  /** Takes up a session that is already open, perhaps from another process. */
-  session(id: string): Session {
-    return new Session(this.connection, id);
+  /**
+   * Takes up a session that is already open, perhaps from another process. It is told of every
+   * rollback so far, except the first `rollbacks`.
+   */
+  session(id: string, { rollbacks = 0 }: { rollbacks?: number } = {}): Session {
+    return new Session(this.connection, id, rollbacks);
   }
 
   /** Fails requests in flight. Jobs and sessions carry on. */
@@ -171,15 +181,28 @@ export class HotseatClient {
     this.connection.close();
   }
 
-  private async enqueue(
-    job: JobSpec & { session: boolean },
-    options: RequestOptions,
-  ): Promise<Job> {
-    requirePriority('priority', job.priority);
-    return jobOf(await this.connection.once(options, (call) => this.stubs.submitJob(job, call)));
+  /** These do nothing the second time. A migration would move the job again, so it is sent once. */
+  private order(method: 'suspendJob' | 'resumeJob' | 'cancelJob', id: string) {
+    return async (options: RequestOptions): Promise<Job> =>
+      jobOf(await this.connection.repeatable(options, (call) => this.stubs[method]({ id }, call)));
   }
 
-  private async abandon(id: string | undefined, error: unknown): Promise<never> {
+  private async enqueue(
+    job: JobSpec & { session: boolean },
+    options: RequestOptions & SubmitOptions,
+  ): Promise<Job> {
+    const request = submissionOf(job, options);
+    return jobOf(
+      await this.connection.repeatable(options, (call) => this.stubs.submitJob(request, call)),
+    );
+  }
+
+  private async abandon(
+    id: string | undefined,
+    options: SubmitOptions,
+    error: unknown,
+  ): Promise<never> {
+    if (options.idempotencyKey) throw error;
     // The caller needs the first failure, not one from tidying up after it.
     if (id) await this.cancel(id, { timeoutMs: ABANDON_TIMEOUT_MS }).catch(() => undefined);
     throw error;

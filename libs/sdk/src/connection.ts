@@ -1,15 +1,20 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { hasCode, HotseatError } from '#errors';
-import { connect, type Service, type ServiceClient } from '#protocol';
-import { parseAddress } from './address.js';
+import { HotseatError } from '#errors';
+import { connectReplicas, DEFAULT_SILENCE_MS, type Service, type ServiceClient } from '#protocol/client';
+import { Transport, type TransportOptions } from '#protocol/client';
+import { parseAddresses } from './address.js';
+import { Backoff, isLoss, paced } from './retries.js';
 
 export interface ClientOptions {
-  /** HOST:PORT. The default is `HOTSEAT_URL`, or else 127.0.0.1:7420. */
+  /** HOST:PORT, or several with commas. The default is `HOTSEAT_URL`, or else 127.0.0.1:7420. */
   url?: string;
   /** The default is `HOTSEAT_TOKEN`. */
   token?: string;
-  /** How long to ride out the loss of a server that has answered before. The default is 30 s. */
+  /** Such as `{ ca }`. The defaults are `HOTSEAT_TLS_CA` and its kin. A `grpcs://` URL needs none. */
+  tls?: TransportOptions;
+  /** How long to ride out the rate limit, or the loss of a server that has answered: 30 s. */
   reconnectMs?: number;
+  /** A server that answers nothing for this long counts as lost. The default is 10 s. */
+  silenceMs?: number;
 }
 
 export interface RequestOptions {
@@ -26,7 +31,6 @@ interface Scope {
 }
 
 const DEFAULT_RECONNECT_MS = 30_000;
-const RETRY_MS = 200;
 const MAX_PAGE_SIZE = 1000;
 /** Node fires a longer timer at once. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
@@ -34,13 +38,15 @@ const MAX_TIMER_MS = 2 ** 31 - 1;
 /** A service's stubs, with time-outs, cancellation, and retries of what is safe to repeat. */
 export class Connection<S extends Service> {
   readonly stubs: ServiceClient<S>;
-  private readonly reconnectMs: number;
+  readonly reconnectMs: number;
+  private readonly silenceMs: number;
+  private readonly servers: number;
   private readonly requests = new Set<AbortController>();
   private answered = false;
   private closure?: HotseatError;
 
   constructor(service: S, options: ClientOptions) {
-    const address = parseAddress(options.url ?? process.env.HOTSEAT_URL ?? '');
+    const addresses = parseAddresses(options.url ?? process.env.HOTSEAT_URL ?? '');
     const token = (options.token ?? process.env.HOTSEAT_TOKEN)?.trim();
     if (!token) {
       throw new HotseatError(
@@ -49,7 +55,11 @@ export class Connection<S extends Service> {
       );
     }
     this.reconnectMs = options.reconnectMs ?? DEFAULT_RECONNECT_MS;
-    this.stubs = connect(service, { address, token });
+    this.silenceMs = options.silenceMs ?? DEFAULT_SILENCE_MS;
+    this.servers = addresses.length;
+    const transport = new Transport(process.env, options.tls);
+    const stubs = connectReplicas(service, { addresses, token, transport, silenceMs: this.silenceMs });
+    this.stubs = paced(service, stubs, this.reconnectMs);
   }
 
   /** `overdue` says what had not happened when the time ran out. */
@@ -102,28 +112,26 @@ export class Connection<S extends Service> {
     work: (call: { signal: AbortSignal }) => Promise<T>,
   ): Promise<T> {
     return this.once(options, async (call) => {
+      const backoff = new Backoff();
       let deadline = 0;
-      for (;;) {
+      for (let attempts = 1; ; attempts++) {
         const began = Date.now();
         try {
           return await work(call);
         } catch (error) {
           // An attempt that lasted had a server, so its failure begins a new outage.
-          if (deadline === 0 || Date.now() - began > this.reconnectMs) {
+          const lasted = Date.now() - began > Math.max(this.reconnectMs, 2 * this.silenceMs);
+          if (deadline === 0 || lasted) {
             deadline = Date.now() + this.reconnectMs;
+            backoff.reset();
           }
-          if (!this.answered || Date.now() >= deadline) throw error;
-          await this.pauseAfter(error, call.signal);
+          // A wrong address should be reported at once, and not waited for.
+          const hopeless = !this.answered && attempts > this.servers;
+          if (!isLoss(error) || hopeless || Date.now() >= deadline) throw error;
+          await backoff.pause(call.signal);
         }
       }
     });
-  }
-
-  /** Waits a moment if `error` is the loss of the server, and otherwise throws it. */
-  async pauseAfter(error: unknown, signal: AbortSignal): Promise<void> {
-    // A server that shuts down cancels the calls that it has open.
-    if (!hasCode(error, 'unavailable', 'cancelled')) throw error;
-    await sleep(RETRY_MS, undefined, { signal });
   }
 
   /** Reads a paged list to its end, or to `limit` items. */

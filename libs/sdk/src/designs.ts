@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { HotseatError, messageOf } from '#errors';
-import { inParts, type Sparse, type wire } from '#protocol';
+import { inParts, type Sparse, type wire } from '#protocol/client';
 import { present, type RequestOptions } from './connection.js';
 
 export interface Design {
@@ -34,13 +34,14 @@ function unreadable(path: string, error: unknown): HotseatError {
   return new HotseatError('invalid-input', `cannot read ${path}: ${cause}. Check the path.`);
 }
 
-async function sizeOf(file: DesignFile): Promise<number> {
+/** Undefined for a pipe. */
+async function sizeOf(file: DesignFile): Promise<number | undefined> {
   if (typeof file !== 'string') return file.bytes.length;
   const found = await stat(file).catch((error: unknown) => {
     throw unreadable(file, error);
   });
   if (found.isDirectory()) throw unreadable(file, 'it is a folder');
-  return found.size;
+  return found.isFile() ? found.size : undefined;
 }
 
 async function* partsOf(file: DesignFile): AsyncGenerator<Uint8Array> {
@@ -60,17 +61,18 @@ export async function prepareUpload(
   name: string,
   files: readonly DesignFile[],
   { onProgress }: PushOptions,
-): Promise<AsyncIterable<Sparse<wire.PushDesignRequest>>> {
+): Promise<{ parts(): AsyncIterable<Sparse<wire.PushDesignRequest>>; repeatable: boolean }> {
   // Loaded late, because it brings the device tables, which nothing else in the client needs.
   const { MAX_DESIGN_BYTES } = await import('#design');
-  const totalBytes = (await Promise.all(files.map(sizeOf))).reduce((sum, size) => sum + size, 0);
+  const sizes = await Promise.all(files.map(sizeOf));
+  const totalBytes = sizes.reduce<number>((sum, size = 0) => sum + size, 0);
   if (totalBytes > MAX_DESIGN_BYTES) {
     throw new HotseatError(
       'too-large',
       `the files hold ${totalBytes} bytes, and a design may have at most ${MAX_DESIGN_BYTES}.`,
     );
   }
-  return (async function* () {
+  async function* parts() {
     let sentBytes = 0;
     yield { name };
     for (const file of files) {
@@ -82,5 +84,6 @@ export async function prepareUpload(
         onProgress?.({ sentBytes, totalBytes: Math.max(totalBytes, sentBytes) });
       }
     }
-  })();
+  }
+  return { parts, repeatable: !sizes.includes(undefined) };
 }

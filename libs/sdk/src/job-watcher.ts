@@ -1,7 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { TenantServiceDefinition } from '#protocol';
+import { HotseatError } from '#errors';
+import type { TenantServiceDefinition } from '#protocol/client';
 import type { Connection, RequestOptions } from './connection.js';
 import { eventOf, hasEnded, type Job, type JobEvent, jobOf } from './job.js';
+import { Backoff, isLoss, isRateLimit } from './retries.js';
 
 export type TenantConnection = Connection<TenantServiceDefinition>;
 
@@ -25,6 +27,7 @@ export interface ControlOptions extends RequestOptions {
 const FIRST_POLL_MS = 10;
 const SLOWEST_POLL_MS = 250;
 const POLL_GROWTH = 1.3;
+const MAX_SEQUENCE = 0xffffffff;
 
 /** The ways of waiting for a job. All of them survive a restart of the control plane. */
 export class JobWatcher {
@@ -38,24 +41,32 @@ export class JobWatcher {
   }
 
   async *events(id: string, options: WatchOptions): AsyncGenerator<JobEvent> {
+    let { after = 0 } = options;
+    if (!Number.isInteger(after) || after < 0 || after > MAX_SEQUENCE) {
+      throw new HotseatError('invalid-input', `after must be an event's number, not ${after}.`);
+    }
     const scope = this.connection.scope(options, () => `job ${id} had not ended`);
     const { signal } = scope;
-    let { after = 0 } = options;
+    const backoff = new Backoff();
     try {
-      for (;;) {
+      for (let ended = false, limited = false; ;) {
         // This is also what waits for a lost server, and gives up on it.
-        const ended = hasEnded(await this.get(id, { signal }));
+        if (!limited) ended = hasEnded(await this.get(id, { signal }));
+        limited = false;
         try {
           for await (const response of this.connection.stubs.watchJob({ id, after }, { signal })) {
             const event = eventOf(response);
             after = event.sequence;
+            backoff.reset();
             yield event;
             if (hasEnded(event)) return;
           }
           if (ended) return;
         } catch (error) {
-          await this.connection.pauseAfter(error, signal);
+          limited = isRateLimit(error);
+          if (!limited && !isLoss(error)) throw error;
         }
+        await backoff.pause(signal);
       }
     } catch (error) {
       signal.throwIfAborted();

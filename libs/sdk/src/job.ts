@@ -1,6 +1,6 @@
 import { HotseatError } from '#errors';
-import type { Results } from '#jobfile';
-import { jobStateFromWire, type JobStateName, resultsFromWire, type wire } from '#protocol';
+import type { OnPreempt, Results } from '#jobfile';
+import { jobStateFromWire, type JobStateName, resultsFromWire, wire } from '#protocol/client';
 import { present } from './connection.js';
 
 export type JobState = JobStateName;
@@ -28,6 +28,17 @@ export interface Job {
   held: boolean;
   /** A migration was asked for, and the job does not yet run in its new slot. */
   migrating: boolean;
+  onPreempt: OnPreempt;
+  /** The most that it may run for; null for no limit. */
+  timeoutSeconds: number | null;
+  /** Time spent running, in all its slots together. */
+  runSeconds: number;
+  /** It waits because it cannot run on the fleet as it is, not because the fleet is busy. */
+  unschedulable: boolean;
+  /** An idle session that is off the board until its next call. */
+  asleep: boolean;
+  /** How often it has lost work, and gone back to a snapshot or to the beginning. */
+  rollbacks: number;
   submittedAt: Date;
   startedAt: Date | null;
   finishedAt: Date | null;
@@ -60,6 +71,11 @@ export class JobFailedError extends HotseatError {
 export const hasEnded = ({ state }: { state: JobState }): boolean =>
   state === 'succeeded' || state === 'failed' || state === 'cancelled';
 
+const ON_PREEMPT: Partial<Record<wire.OnPreempt, OnPreempt>> = {
+  [wire.OnPreempt.RESTART]: 'restart',
+  [wire.OnPreempt.NEVER]: 'never',
+};
+
 export function jobOf(response: { job?: wire.Job }): Job {
   const { id, state, ...job } = present(response.job);
   return {
@@ -71,6 +87,8 @@ export function jobOf(response: { job?: wire.Job }): Job {
     results: resultsFromWire(job.results),
     reason: job.reason || null,
     name: job.name || null,
+    onPreempt: ON_PREEMPT[job.onPreempt] ?? 'save',
+    timeoutSeconds: job.timeoutSeconds || null,
     submittedAt: present(job.submittedAt),
     startedAt: job.startedAt ?? null,
     finishedAt: job.finishedAt ?? null,

@@ -77,7 +77,7 @@ async function importAction(options: ImportOptions): Promise<void> {
 export function register(program: Command): void {
   const board = program
     .command('board')
-    .description('make and check board files, and list the fleet');
+    .description('make and check board files, and run the fleet');
 
   board
     .command('import')

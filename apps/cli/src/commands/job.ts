@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { HotseatError } from '#errors';
-import type { HotseatClient, JobEvent, JobState } from '#sdk';
+import type { HotseatClient, JobEvent, JobState, OnPreempt } from '#sdk';
 import { readInput } from '../files.js';
 import { type JsonOption, withProgress } from '../output.js';
 import { repeated, secondsAsMs, wholeNumber } from '../service/arguments.js';
@@ -12,6 +12,12 @@ interface WaitFlags extends JsonOption {
   wait?: boolean;
   /** In milliseconds. */
   timeout?: number;
+}
+
+interface SubmitFlags extends WaitFlags {
+  priority?: string;
+  onPreempt?: OnPreempt;
+  idempotencyKey?: string;
 }
 
 const DEFAULT_LIST_LIMIT = 100;
@@ -50,12 +56,13 @@ async function awaitEnd(client: HotseatClient, id: string, flags: WaitFlags): Pr
   throw new HotseatError('job-failed', printable(new JobFailedError(job).message));
 }
 
-async function submit(file: string, flags: WaitFlags & { priority?: number }): Promise<void> {
+async function submit(file: string, flags: SubmitFlags): Promise<void> {
   const { parseJobFile } = await import('#jobfile');
   const { MAX_DOCUMENT_BYTES } = await import('#document');
   const spec = parseJobFile(await readInput(file, MAX_DOCUMENT_BYTES), file);
   await asTenant(async (client) => {
-    const { id } = await client.submit({ ...spec, priority: flags.priority ?? spec.priority });
+    const { priority = spec.priority, onPreempt = spec.onPreempt, idempotencyKey } = flags;
+    const { id } = await client.submit({ ...spec, priority, onPreempt }, { idempotencyKey });
     if (flags.wait) await awaitEnd(client, id, flags);
     else print(flags, { id }, () => id);
   });
@@ -95,10 +102,10 @@ async function list(flags: JsonOption & { state?: string[]; limit: number }): Pr
   });
 }
 
-const events = (id: string, flags: WaitFlags): Promise<void> =>
+const events = (id: string, flags: WaitFlags & { after?: number }): Promise<void> =>
   asTenant(async (client) => {
     const all: JobEvent[] = [];
-    for await (const event of client.events(id, { timeoutMs: flags.timeout })) {
+    for await (const event of client.events(id, { after: flags.after, timeoutMs: flags.timeout })) {
       if (flags.json) all.push(event);
       else console.log(eventText(event));
     }
@@ -119,7 +126,15 @@ export function register(program: Command): void {
     .command('submit')
     .description('submit a job file, and print the id')
     .argument('<file>', 'a job file, in YAML or JSON')
-    .option('--priority <n>', "in place of the file's; higher is more urgent", wholeNumber)
+    .option('--priority <n|class>', "in place of the file's; higher is more urgent")
+    .addOption(
+      new Option('--on-preempt <action>', "in place of the file's").choices([
+        'save',
+        'restart',
+        'never',
+      ]),
+    )
+    .option('--idempotency-key <key>', 'a repeat with this key gives the first job, not another')
     .option('--wait', 'then do as "job wait" does')
     .addOption(timeoutOption().implies({ wait: true }))
     .option('--json', 'print {id}, or with --wait the whole job')
@@ -150,6 +165,7 @@ export function register(program: Command): void {
     "print a job's history, and follow it to its end",
     'print one array, at the end',
   )
+    .option('--after <n>', 'leave out the first n events', wholeNumber)
     .addOption(timeoutOption())
     .action(events);
 

@@ -2,7 +2,7 @@ import type { AdminClient, HotseatClient } from '#sdk';
 
 const CLIENT_ENVIRONMENT = `
 Environment:
-  HOTSEAT_URL    the control plane, as HOST:PORT (default 127.0.0.1:7420)
+  HOTSEAT_URL    the control plane, as HOST:PORT, or several with commas (default 127.0.0.1:7420)
   HOTSEAT_TOKEN  your token`;
 
 /** The end of a service command's `--help`. */
