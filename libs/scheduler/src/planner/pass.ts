@@ -49,12 +49,16 @@ export class Pass {
     this.layout = new Layout(fleet.slots, now);
     this.margins = new Margins(fleet.headroom);
     for (const seat of this.layout.seats) {
-      const { jobId, state, leaving } = seat.slot;
+      const { jobId, state, leaving, quarantinedUntil } = seat.slot;
+      this.isDue(quarantinedUntil);
       if (jobId !== null) this.homes.set(jobId, seat);
       if (state === 'free' || (state === 'changing' && leaving)) this.open(seat);
     }
     for (const job of fleet.jobs) {
       if (job.state !== 'waiting') this.seatJob(job);
+    }
+    for (const { runner } of this.layout.seats) {
+      if (runner) this.runners.push(runner);
     }
   }
 
@@ -151,6 +155,5 @@ export class Pass {
     account.count(job, 1);
     if (slot.state !== 'running' || job.state !== 'running') return;
     seat.runner = { job, seat, account, frames: framesOf(job, slot), how: preemptionOf(job, slot) };
-    this.runners.push(seat.runner);
   }
 }
