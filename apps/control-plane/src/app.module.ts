@@ -11,6 +11,7 @@ import type { Log } from './runtime/log.js';
 import { RuntimeModule } from './runtime/runtime.module.js';
 import type { Settings } from './runtime/settings.js';
 import { SchedulingModule } from './scheduling/scheduling.module.js';
+import { UsageModule } from './tenants/usage.module.js';
 
 @Module({
   imports: [
@@ -21,6 +22,7 @@ import { SchedulingModule } from './scheduling/scheduling.module.js';
     OperationsModule,
     AutoscalerModule,
     RetentionModule,
+    UsageModule,
     RpcModule,
   ],
   controllers: [HealthController],

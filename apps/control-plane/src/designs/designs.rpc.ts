@@ -3,7 +3,7 @@ import { TenantServiceDefinition, type wire } from '#protocol';
 import { Rpc, type Call } from '../rpc/rpc.decorator.js';
 import type { TenantCaller } from '../tenants/caller.js';
 import { DesignsService, type NamedDesign } from './designs.service.js';
-import { receiveUpload } from './upload.js';
+import { Uploads } from './upload.js';
 
 const { methods } = TenantServiceDefinition;
 
@@ -18,12 +18,17 @@ const toWire = (design: NamedDesign): wire.Design => ({
 
 @Injectable()
 export class DesignsRpc {
-  constructor(private readonly designs: DesignsService) {}
+  constructor(
+    private readonly designs: DesignsService,
+    private readonly uploads: Uploads,
+  ) {}
 
   @Rpc(methods.pushDesign, 'tenant')
-  async push(parts: AsyncIterable<wire.PushDesignRequest>, { caller }: Call<TenantCaller>) {
-    const { name, files } = await receiveUpload(parts);
-    return { design: toWire(await this.designs.push(caller.tenantId, name, files)) };
+  async push(parts: AsyncIterable<wire.PushDesignRequest>, call: Call<TenantCaller>) {
+    const design = await this.uploads.receive(parts, call, ({ name, files }) =>
+      this.designs.push(call.caller.tenantId, name, files),
+    );
+    return { design: toWire(design) };
   }
 
   @Rpc(methods.getDesign, 'tenant')

@@ -89,7 +89,7 @@ export class JobsRpc {
     return this.get(request, call);
   }
 
-  @Rpc(methods.callSession, 'tenant')
+  @Rpc(methods.callSession, 'tenant', { audit: false })
   callSession(request: wire.CallSessionRequest, { caller, signal }: Call<TenantCaller>) {
     return this.sessions.call(caller, request, signal);
   }

@@ -25,11 +25,12 @@ export function Rpc<M extends Method, R extends Role>(
   method: M,
   ...access: [R, ...R[]] | [R, ...R[], Options]
 ) {
+  const items: (Role | Options)[] = access;
   const binding: Binding = {
     method,
     action: method.name,
-    roles: access.filter((item) => typeof item === 'string'),
-    audit: access.find((item) => typeof item === 'object')?.audit ?? !READS.test(method.name),
+    roles: items.filter((item) => typeof item === 'string'),
+    audit: items.find((item) => typeof item === 'object')?.audit ?? !READS.test(method.name),
   };
   return SetMetadata(RPC_BINDING, binding) as (
     target: object,

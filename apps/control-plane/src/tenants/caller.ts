@@ -22,9 +22,21 @@ export const visibleTo = (caller: UserCaller): { tenantId?: string } =>
 export const canSee = (caller: UserCaller, row: { tenantId: string }): boolean =>
   caller.role === 'admin' || caller.tenantId === row.tenantId;
 
+/** Whose a token is, in the words that people see. */
+export interface Identity {
+  role: Role;
+  /** The tenant's or the board's name. Empty for an admin. */
+  holder: string;
+  /** Empty for the token in the settings. */
+  tokenId: string;
+  label: string;
+  expiresAt: Date | null;
+}
+
 /** What a handler knows of the call that it serves. */
 export interface Call<Who extends Caller = Caller> {
   caller: Who;
+  identity: Identity;
   /** Aborts when the caller goes away, or its token ends. */
   signal: AbortSignal;
 }

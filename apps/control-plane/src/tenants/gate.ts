@@ -1,24 +1,54 @@
 import { Injectable } from '@nestjs/common';
+import { hasCode, HotseatError } from '#errors';
+import { AuditLog } from '../audit/audit-log.js';
+import { detailOf, objectOf } from '../audit/subjects.js';
 import type { Call, Role } from './caller.js';
-import { TokensService } from './tokens.service.js';
+import { endOf, type Grant } from './grant.js';
+import { Grants } from './grants.js';
+import { Passage } from './passage.js';
+import { RateLimits } from './rate-limits.js';
 
+/** What an API declares about one of its methods. */
 export interface Rule {
+  /** Its name in the audit log. */
   action: string;
   roles: readonly Role[];
+  /** Refusals for want of a role or a valid token are audited whatever this says. */
   audit: boolean;
 }
 
+/** What a transport knows of a call. */
 export interface Arrival {
+  /** The bearer token, or empty. */
   token: string;
+  /** Aborts when the caller goes away. */
   signal: AbortSignal;
 }
 
 type Handle<Request, Result> = (request: Request, call: Call) => Result;
 
-/** What every call passes through, whichever API it came by. */
+const BURST_SECONDS = 2;
+
+function requireRole({ role }: Grant, roles: readonly Role[]): void {
+  if (roles.includes(role)) return;
+  const remedy = roles.includes('tenant')
+    ? ' An admin makes one with "hotseat tenant create NAME".'
+    : '';
+  throw new HotseatError(
+    'forbidden',
+    `this call needs a token of role ${roles.join(' or ')}, and this one's role is ${role}.${remedy}`,
+  );
+}
+
+/** What every call passes through, whichever API it came by: token, role, rate, handler, audit. */
 @Injectable()
 export class Gate {
-  constructor(private readonly tokens: TokensService) {}
+  private readonly rates = new RateLimits();
+
+  constructor(
+    private readonly grants: Grants,
+    private readonly audit: AuditLog,
+  ) {}
 
   async call<Request, Result>(
     rule: Rule,
@@ -26,12 +56,16 @@ export class Gate {
     arrival: Arrival,
     handle: Handle<Request, Result>,
   ): Promise<Result> {
-    return handle(request, {
-      caller: await this.tokens.authorise(arrival.token, rule.roles),
-      get signal() {
-        return arrival.signal;
-      },
-    });
+    const passage = await this.admit(rule, request, arrival);
+    try {
+      const response = await handle(request, passage);
+      if (rule.audit) await this.succeeded(rule, passage.identity, request, response);
+      return response;
+    } catch (error) {
+      throw this.failed(rule, passage.identity, request, passage.ended ?? error);
+    } finally {
+      passage.close();
+    }
   }
 
   async *stream<Request, Item>(
@@ -40,6 +74,78 @@ export class Gate {
     arrival: Arrival,
     handle: Handle<Request, AsyncIterable<Item>>,
   ): AsyncIterable<Item> {
-    yield* await this.call(rule, request, arrival, handle);
+    const passage = await this.admit(rule, request, arrival);
+    passage.watch();
+    try {
+      for await (const item of handle(request, passage)) {
+        if (passage.ended) break;
+        yield item;
+      }
+      if (passage.ended) throw passage.ended;
+      if (rule.audit) await this.succeeded(rule, passage.identity, request, undefined);
+    } catch (error) {
+      throw this.failed(rule, passage.identity, request, passage.ended ?? error);
+    } finally {
+      passage.close();
+    }
+  }
+
+  private async admit(rule: Rule, request: unknown, arrival: Arrival): Promise<Passage> {
+    let grant: Grant | undefined;
+    try {
+      grant = await this.grants.find(arrival.token);
+      const ended = endOf(grant);
+      if (ended) throw ended;
+      this.grants.noteUse(grant);
+      requireRole(grant, rule.roles);
+      this.requireRate(grant);
+      return new Passage(grant, this.grants, arrival);
+    } catch (error) {
+      throw this.failed(rule, grant, request, error);
+    }
+  }
+
+  private requireRate({ holder, callsPerSecond }: Grant): void {
+    if (callsPerSecond === null) return;
+    const burst = Math.max(1, callsPerSecond * BURST_SECONDS);
+    const waitMs = this.rates.take(holder, callsPerSecond, burst);
+    if (waitMs === 0) return;
+    throw new HotseatError(
+      'limit-exceeded',
+      `tenant ${holder} may make ${callsPerSecond} calls a second. Try again in ${waitMs} ms, or ask an admin to raise callsPerSecond.`,
+    );
+  }
+
+  /** An admin's changes are few and weighty, so each waits for its entry to be written. */
+  private async succeeded(rule: Rule, who: Grant, request: unknown, response: unknown) {
+    this.record(rule, who, request, response, 'ok');
+    if (who.role === 'admin') await this.audit.settle();
+  }
+
+  private failed(rule: Rule, who: Grant | undefined, request: unknown, error: unknown): unknown {
+    const outcome = error instanceof HotseatError ? error.code : 'internal';
+    if (rule.audit || hasCode(error, 'unauthenticated', 'forbidden')) {
+      this.record(rule, who, request, undefined, outcome);
+    }
+    return error;
+  }
+
+  private record(
+    { action, roles }: Rule,
+    who: Grant | undefined,
+    request: unknown,
+    response: unknown,
+    outcome: string,
+  ): void {
+    const administers = who?.role === 'admin' && roles.every((role) => role === 'admin');
+    this.audit.record({
+      role: who?.role ?? '',
+      actor: who ? who.holder || who.role : '',
+      tokenId: who?.tokenId ?? '',
+      action,
+      object: objectOf(request, response),
+      detail: administers ? detailOf(request) : '',
+      outcome,
+    });
   }
 }
