@@ -1,6 +1,6 @@
 import { Worker } from 'node:worker_threads';
 import { startEmulator } from '#emulator';
-import { WorkerLink } from '../libs/emulator/src/thread/worker-link.js';
+import { boardIn } from '../libs/emulator/src/remote/thread.js';
 import {
   design,
   device,
@@ -51,10 +51,10 @@ test('a dead thread fails open and later calls', async () => {
   const script = `const { parentPort } = require('node:worker_threads');
     parentPort.postMessage({ id: 0 });
     parentPort.on('message', () => { throw new Error('out of luck'); });`;
-  const link = new WorkerLink(new Worker(script, { eval: true }));
-  await link.ready;
+  const board = await boardIn(new Worker(script, { eval: true }), slots);
   const failure = { code: 'unavailable', message: expect.stringContaining('out of luck') };
   for (let call = 0; call < 2; call++) {
-    await expect(link.call({ method: 'read', args: [1] })).rejects.toMatchObject(failure);
+    await expect(board.port.read(1)).rejects.toMatchObject(failure);
   }
+  expect(await board.lost).toMatchObject(failure);
 });

@@ -1,14 +1,15 @@
 // The peak resident size of an agent process under gRPC orders, with the emulator kept out of it.
 import { type ChildProcess, fork } from 'node:child_process';
-import { on } from 'node:events';
+import { once } from 'node:events';
+import { mkdtemp, rm } from 'node:fs/promises';
+import os from 'node:os';
+import path from 'node:path';
 import { Readable } from 'node:stream';
-import type { Board } from '#board';
 import { type AdmittedBuild, formatBoardFile } from '#design';
-import { createEmulator } from '#emulator';
 import { HotseatError, messageOf } from '#errors';
 import { AgentServiceDefinition, connect, FleetServiceDefinition, RpcServer } from '#protocol';
 import type { ServiceClient, wire } from '#protocol';
-import type { BoardRequest, Start } from '../agent-process.js';
+import type { Start } from '../agent-process.js';
 import { hasCorpus } from '../corpus.js';
 import type { Suite } from '../measurement.js';
 import { vendorDesigns } from '../vendor-design.js';
@@ -18,34 +19,25 @@ const PARTIALS = ['video/invert_l0.bit', 'video/mirror_s4.bit'];
 const ROUNDS = 50;
 const MB = 1e6;
 const BOUND_MB = 150;
-
-type Methods = Record<string, (...values: unknown[]) => Promise<unknown>>;
+const LEASE_MS = 60_000;
 
 async function ask(child: ChildProcess, question: Start | string): Promise<unknown> {
-  const messages = on(child, 'message');
   child.send(question);
-  for await (const [message] of messages as AsyncIterable<[unknown]>) {
-    if (typeof message !== 'object') return message;
-  }
-  return undefined;
+  const [answer] = (await once(child, 'message')) as [unknown];
+  return answer;
 }
 
 /** The peak, in MB, of a process that is started with `start` and then put through `work`. */
-async function measure(start: Start | 'bare', board: Board, work?: () => Promise<void>) {
-  const script = new URL('../agent-process.js', import.meta.url);
-  const child = fork(script, { serialization: 'advanced', execArgv: [] });
-  child.on('message', (message) => {
-    if (typeof message !== 'object') return;
-    const { id, slot, method, values } = message as BoardRequest;
-    const target = (slot === undefined ? board.port : board.slot(slot)) as unknown as Methods;
-    void target[method](...values).then((value) => child.send({ id, value }));
-  });
+async function measure(start: Start | 'bare', work?: () => Promise<void>) {
+  const child = fork(new URL('../agent-process.js', import.meta.url), { execArgv: [] });
+  const ended = once(child, 'exit');
   try {
     await ask(child, start);
     await work?.();
     return Number(await ask(child, 'measure')) / MB;
   } finally {
     child.disconnect();
+    await ended;
   }
 }
 
@@ -67,7 +59,6 @@ async function preempt(agent: ServiceClient<typeof AgentServiceDefinition>, buil
 export const run: Suite = async (report) => {
   if (!hasCorpus) return 'needs the corpus';
   const { boardFile, builds } = vendorDesigns('video/video.bit', PARTIALS);
-  const board = createEmulator({ ...boardFile.shell, clockHz: Infinity });
   let registered = { address: '', token: '' };
   const fleet = new RpcServer(
     ['fleet.proto'],
@@ -78,14 +69,21 @@ export const run: Suite = async (report) => {
       registered = { address, token: orderSecret };
       return Promise.resolve({ board: 'bench' });
     },
-    report: () => Promise.resolve({}),
+    report: () => Promise.resolve({ leaseMs: LEASE_MS }),
     fetchBuild: ({ digest }) =>
       Readable.from([{ part: builds.find((build) => build.digest === digest)?.bytes }]),
   });
-  const start = { url: await fleet.listen('127.0.0.1:0'), boardFile: formatBoardFile(boardFile) };
+  const start = {
+    url: await fleet.listen('127.0.0.1:0'),
+    boardFile: formatBoardFile({
+      ...boardFile,
+      driver: { ...boardFile.driver, clockHz: Infinity },
+    }),
+    state: await mkdtemp(path.join(os.tmpdir(), 'hotseat-bench-')),
+  };
   try {
-    const bare = await measure('bare', board);
-    const value = await measure(start, board, async () => {
+    const bare = await measure('bare');
+    const value = await measure(start, async () => {
       const agent = connect(AgentServiceDefinition, registered);
       await Promise.all(builds.map((build) => preempt(agent, build))).finally(() => agent.close());
     });
@@ -95,7 +93,7 @@ export const run: Suite = async (report) => {
     report({ ...peak, baseline: { name: 'the bound', value: BOUND_MB }, target: { atMost: 1 } });
   } finally {
     await fleet.close();
-    await board.close();
+    await rm(start.state, { recursive: true, force: true });
   }
   return undefined;
 };

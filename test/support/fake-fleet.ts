@@ -11,6 +11,11 @@ export class FakeFleet {
   fetches = [];
   /** Error codes with which to answer the next reports. */
   reportFaults = [];
+  /** Epochs by slot. */
+  fences = {};
+  leaseMs = 600_000;
+  /** Awaited between hearing a report and answering it. */
+  beforeReply = async () => undefined;
   #heard = new EventEmitter();
   #clients = [];
   #server = new RpcServer(['fleet.proto'], (error) => new HotseatError('internal', String(error)));
@@ -31,7 +36,9 @@ export class FakeFleet {
         const fault = this.reportFaults.shift();
         if (fault) throw new HotseatError(fault, `a test's ${fault}`);
         hear(this.reports, request, context);
-        return {};
+        await this.beforeReply();
+        const fences = Object.entries(this.fences).map(([slot, epoch]) => ({ slot, epoch }));
+        return { fences, leaseMs: this.leaseMs };
       },
       async *fetchBuild(request, context) {
         hear(fetches, request, context);

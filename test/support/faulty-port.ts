@@ -14,7 +14,10 @@ export const withPort = (board, { write, read }) => ({
   capabilities: board.capabilities,
   slot: (name) => board.slot(name),
   close: () => board.close(),
+  armWatchdog: (deadline) => board.armWatchdog(deadline),
+  lost: board.lost,
   port: {
+    abort: () => board.port.abort(),
     write: (words) => (write ? write(words, board.port) : board.port.write(words)),
     read: (count) => (read ? read(count, board.port) : board.port.read(count)),
   },

@@ -13,7 +13,11 @@ function checkAddress(what: string, address: string): string {
   );
 }
 
-export function controlPlaneAddress(url: string): string {
+/** One address, or several with commas. */
+export const controlPlaneAddresses = (url: string): string[] =>
+  url.replace(/,\s*$/, '').split(',').map(controlPlaneAddress);
+
+function controlPlaneAddress(url: string): string {
   const address = url
     .trim()
     .replace(/^(grpc|http):\/\//i, '')

@@ -1,19 +1,20 @@
-import { randomBytes, randomUUID } from 'node:crypto';
+import { EventEmitter, once } from 'node:events';
 import type { Logger } from 'pino';
 import { type Board, driveSlots } from '#board';
 import { type BoardFile, encodeShell, placeBuild } from '#design';
 import { HotseatError, messageOf } from '#errors';
 import { installedVersion } from '#installation';
-import { AgentServiceDefinition, RpcServer } from '#protocol';
-import { checkReachable, controlPlaneAddress } from './addresses.js';
+import { AgentServiceDefinition, RpcServer, type wire } from '#protocol';
+import { checkReachable, controlPlaneAddresses } from './addresses.js';
 import { BuildCache } from './build-cache.js';
 import { FleetLink } from './fleet-link.js';
+import { holdBoard } from './held-board.js';
+import { Lease } from './lease.js';
+import { openTrace, traceLoad } from './load-trace.js';
 import { createLogger } from './logger.js';
-import { openBoard } from './open-board.js';
+import { quiesce } from './open-board.js';
 import { orderService } from './order-service.js';
 import { SlotWorker } from './slot-worker.js';
-
-const SECRET_BYTES = 32;
 
 export interface AgentOptions {
   boardFile: BoardFile;
@@ -21,6 +22,12 @@ export interface AgentOptions {
   board?: Board;
   /** The token names the board. If this is given, the two must agree. */
   name?: string;
+  /** The group of boards that it scales with. */
+  pool?: string;
+  /** A folder for what the next agent needs to adopt this one's jobs. */
+  state?: string;
+  /** A file for JSON lines that tell when each slot's clock ran, and for which job. */
+  traceFile?: string;
   /** The control plane, as HOST:PORT, perhaps after `grpc://` or `http://`. */
   url: string;
   token: string;
@@ -37,13 +44,13 @@ export interface Agent {
   /** The board's name, as the control plane knows it. */
   readonly name: string;
   readonly address: string;
-  /** Settles once the agent has stopped. Rejects if the control plane turned it away. */
+  /** Settles once the agent has stopped. Rejects if it was turned away, or the board died. */
   readonly stopped: Promise<void>;
   /** Halts every slot, tells the control plane, and releases the board. */
   close(): Promise<void>;
 }
 
-/** Resolves once the board is registered, however long the control plane takes to come up. */
+/** Resolves once the board has a lease, however long the control plane takes to come up. */
 export async function startAgent(options: AgentOptions): Promise<Agent> {
   const { boardFile, token, listen = '127.0.0.1:0', advertise, signal } = options;
   const { shell } = boardFile;
@@ -58,64 +65,91 @@ export async function startAgent(options: AgentOptions): Promise<Agent> {
     logger.error({ err: error, method }, 'an order failed unexpectedly');
     return new HotseatError('internal', `the agent failed: ${messageOf(error)}`);
   });
-  const address = controlPlaneAddress(options.url);
-  const link = new FleetLink({ address, token }, logger, stopping.signal);
-  const board = options.board ?? (await openBoard(boardFile));
+  const addresses = controlPlaneAddresses(options.url);
+  const link = new FleetLink({ addresses, token }, logger, stopping.signal);
+  const traceFile = options.traceFile ? openTrace(options.traceFile) : undefined;
+  const held = await holdBoard(options, traceFile, logger);
+  const { board, instance } = held;
+  const lease = new Lease(board, logger);
+  let loss: HotseatError | undefined;
+  void board.lost.then((reason) => {
+    loss = reason;
+    stop();
+  });
 
+  const builds = new BuildCache((digest) => link.fetchBuild(digest));
   const slots = new Map(
-    [...driveSlots(board, shell)].map(([name, driver]) => [
+    [...driveSlots(board, shell)].map(([name, driver], index) => [
       name,
-      new SlotWorker(name, driver, logger, () => link.reportNow()),
+      new SlotWorker({
+        ...{ name, driver, logger, ...instance.slots.at(index) },
+        fetchBuild: async (digest) => placeBuild(await builds.get(digest), shell, name),
+        reportNow: () => link.reportNow(),
+        onLoad: (order) => traceFile && traceLoad(traceFile, order),
+      }),
     ]),
   );
   const workers = [...slots.values()];
-  const builds = new BuildCache((digest) => link.fetchBuild(digest));
-  const orderSecret = randomBytes(SECRET_BYTES).toString('base64url');
-  const fetchBuild = async (digest: string, slot: string) =>
-    placeBuild(await builds.get(digest), shell, slot);
+  const { instanceId, orderSecret } = instance;
   server.add(
     AgentServiceDefinition,
-    orderService({ orderSecret, slots, fetchBuild, stopping: stopping.signal }),
+    orderService({ orderSecret, slots, stopping: stopping.signal }),
   );
 
   /** Clocks stop before the control plane hears, so that no job runs in two places. */
-  async function shutDown(leavingInstance?: string): Promise<void> {
+  async function shutDown(how: 'leaving' | 'dismissed' | 'unregistered'): Promise<void> {
     stop();
+    lease.close();
     await Promise.allSettled(workers.map((worker) => worker.halt()));
-    if (leavingInstance) await link.reportLeaving(leavingInstance, workers);
+    if (how === 'leaving' && !loss) await link.reportLeaving(instanceId, workers);
     await server.close();
     link.close();
-    if (!options.board) await board.close();
+    await (how === 'unregistered' ? held.leaveAsFound() : held.release());
+    if (loss) throw loss;
   }
 
+  let registration: wire.RegisterRequest;
+  let name: string;
   try {
+    await quiesce(board, boardFile);
+    // A build is fetched only by a registered agent, and never by one that is stopping.
+    const registered = new EventEmitter();
+    const mayFetch = once(registered, 'done', { signal: stopping.signal });
+    mayFetch.catch(() => undefined);
+    for (const worker of workers) {
+      await worker.adopt((fetch) => mayFetch.then(() => link.persist(fetch)), stopping.signal);
+    }
     const bound = await server.listen(listen);
-    const registration = {
+    registration = {
       board: options.name ?? '',
-      instanceId: randomUUID(),
+      pool: options.pool ?? '',
+      instanceId,
       address: advertise?.replace(/:0$/, bound.slice(bound.lastIndexOf(':'))) ?? bound,
       orderSecret,
       shell: encodeShell(shell),
       readback: board.capabilities.readback,
       version: installedVersion(),
     };
-    const name = await link.register(registration);
-    const stopped = link.keepReporting(registration, workers).then(
-      () => shutDown(registration.instanceId),
-      async (error: unknown) => {
-        if (stopping.signal.aborted) return shutDown(registration.instanceId);
-        await shutDown();
-        throw error;
-      },
-    );
-    const settled = stopped.catch(() => undefined);
-    const close = (): Promise<void> => {
-      stop();
-      return settled;
-    };
-    return { name, address: registration.address, stopped, close };
+    name = await link.register(registration);
+    registered.emit('done');
   } catch (error) {
-    await shutDown();
+    await shutDown('unregistered');
     throw error;
   }
+
+  const stopped = link.keepReporting(registration, slots, lease).then(
+    () => shutDown('leaving'),
+    async (error: unknown) => {
+      if (stopping.signal.aborted) return shutDown('leaving');
+      await shutDown('dismissed');
+      throw error;
+    },
+  );
+  const settled = stopped.catch(() => undefined);
+  await Promise.race([lease.granted, stopped.then(() => stopping.signal.throwIfAborted())]);
+  const close = (): Promise<void> => {
+    stop();
+    return settled;
+  };
+  return { name, address: registration.address, stopped, close };
 }

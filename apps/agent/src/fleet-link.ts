@@ -2,7 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { MAX_DESIGN_BYTES } from '#design';
 import { type ErrorCode, hasCode, HotseatError, messageOf } from '#errors';
-import { connect, FleetServiceDefinition, type ServiceClient, type wire } from '#protocol';
+import { connectReplicas, FleetServiceDefinition, type ServiceClient, type wire } from '#protocol';
+import { type Lease, monotonicNow } from './lease.js';
 import type { SlotWorker } from './slot-worker.js';
 
 const CALL_TIMEOUT_MS = 10_000;
@@ -10,6 +11,10 @@ const FETCH_TIMEOUT_MS = 120_000;
 const LEAVING_TIMEOUT_MS = 2000;
 const RETRY_MS = { first: 100, longest: 2000 };
 const DEFAULT_REPORT_INTERVAL_MS = 1000;
+/** Until the control plane has said how long a lease is. */
+const ASSUMED_LEASE_MS = 15_000;
+/** A report whose reply is lost, the pause after it and the next report all fit in one lease. */
+const LEASE_SHARE = { interval: 1 / 4, timeout: 1 / 3, retry: 1 / 8 };
 /** gRPC takes 4 MiB in a message. Results go beyond this size only one slot at a time. */
 const RESULTS_PER_REPORT = 10_000;
 
@@ -30,14 +35,15 @@ function explainRefusal(error: HotseatError): HotseatError {
 export class FleetLink {
   private readonly client: ServiceClient<typeof FleetServiceDefinition>;
   private intervalMs = DEFAULT_REPORT_INTERVAL_MS;
+  private leaseMs = ASSUMED_LEASE_MS;
   private urgent = new AbortController();
 
   constructor(
-    connection: { address: string; token: string },
+    connection: { addresses: string[]; token: string },
     private readonly logger: Logger,
     private readonly stopping: AbortSignal,
   ) {
-    this.client = connect(FleetServiceDefinition, connection);
+    this.client = connectReplicas(FleetServiceDefinition, connection);
     stopping.addEventListener('abort', () => this.reportNow());
   }
 
@@ -54,17 +60,33 @@ export class FleetLink {
   }
 
   /** Reports until the agent stops. Rejects if the control plane no longer wants this agent. */
-  async keepReporting(registration: wire.RegisterRequest, slots: SlotWorker[]): Promise<void> {
+  async keepReporting(
+    registration: wire.RegisterRequest,
+    slots: ReadonlyMap<string, SlotWorker>,
+    lease: Lease,
+  ): Promise<void> {
+    const workers = [...slots.values()];
     while (!this.stopping.aborted) {
       this.urgent = new AbortController();
-      try {
-        await this.persist(() => this.report(registration.instanceId, slots, false));
-      } catch (error) {
+      let sentAt = 0;
+      const reply = await this.persist(() => {
+        sentAt = monotonicNow();
+        return this.report(registration.instanceId, workers, false);
+      }).catch((error: unknown) => {
         if (!(error instanceof HotseatError)) throw error;
         if (error.code !== 'not-found') throw explainRefusal(error);
+      });
+      if (!reply) {
+        await sleep(RETRY_MS.first, null, { signal: this.stopping });
         await this.register(registration);
+        continue;
       }
-      await sleep(this.intervalMs, null, { signal: this.urgent.signal }).catch(() => undefined);
+      for (const { slot, epoch } of reply.fences) await slots.get(slot)?.fence(epoch);
+      await lease.renew(sentAt + reply.leaseMs);
+      this.leaseMs = reply.leaseMs || this.leaseMs;
+      const interval = Math.min(this.intervalMs, this.leaseMs * LEASE_SHARE.interval);
+      const rest = Math.max(0, sentAt + interval - monotonicNow());
+      await sleep(rest, null, { signal: this.urgent.signal }).catch(() => undefined);
     }
   }
 
@@ -100,7 +122,11 @@ export class FleetLink {
     this.client.close();
   }
 
-  private async report(instanceId: string, workers: SlotWorker[], leaving: boolean): Promise<void> {
+  private async report(
+    instanceId: string,
+    workers: SlotWorker[],
+    leaving: boolean,
+  ): Promise<wire.ReportResponse> {
     let room = RESULTS_PER_REPORT;
     const reports = workers.map((worker) => {
       const report = worker.status();
@@ -112,17 +138,17 @@ export class FleetLink {
       this.reportNow();
       return { status: { ...report.status, outcome: undefined }, acknowledge: undefined };
     });
-    await this.client.report(
+    const timeoutMs = Math.min(CALL_TIMEOUT_MS, Math.ceil(this.leaseMs * LEASE_SHARE.timeout));
+    const reply = await this.client.report(
       { instanceId, slots: reports.map(({ status }) => status), leaving },
-      leaving
-        ? { timeoutMs: LEAVING_TIMEOUT_MS }
-        : { timeoutMs: CALL_TIMEOUT_MS, signal: this.stopping },
+      leaving ? { timeoutMs: LEAVING_TIMEOUT_MS } : { timeoutMs, signal: this.stopping },
     );
     for (const { acknowledge } of reports) acknowledge?.();
+    return reply;
   }
 
   /** Repeats a call through passing failures, and logs only the first of them. */
-  private async persist<T>(call: () => Promise<T>): Promise<T> {
+  async persist<T>(call: () => Promise<T>): Promise<T> {
     for (let attempt = 0; ; attempt++) {
       try {
         const result = await call();
@@ -134,7 +160,8 @@ export class FleetLink {
         if (attempt === 0)
           this.logger.warn({ error: error.message }, 'waiting for the control plane');
       }
-      const delay = Math.min(RETRY_MS.first * 2 ** attempt, RETRY_MS.longest);
+      const longest = Math.min(RETRY_MS.longest, this.leaseMs * LEASE_SHARE.retry);
+      const delay = Math.min(RETRY_MS.first * 2 ** attempt, longest);
       await sleep(delay, null, { signal: this.stopping });
     }
   }

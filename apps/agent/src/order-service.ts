@@ -1,6 +1,5 @@
 import { randomUUID, timingSafeEqual } from 'node:crypto';
 import { MAX_SNAPSHOT_BYTES } from '#context';
-import type { PlacedBuild } from '#design';
 import { HotseatError } from '#errors';
 import { validateSteps } from '#jobfile';
 import { inParts, resultsToWire } from '#protocol';
@@ -11,7 +10,6 @@ import type { SlotWorker } from './slot-worker.js';
 interface Dependencies {
   orderSecret: string;
   slots: ReadonlyMap<string, SlotWorker>;
-  fetchBuild: (digest: string, slot: string) => Promise<PlacedBuild>;
   /** Aborts when the agent begins to stop. */
   stopping: AbortSignal;
 }
@@ -74,15 +72,15 @@ export function orderService(agent: Dependencies): Handlers<typeof AgentServiceD
       authenticate(context);
       const { header, snapshot } = await receiveLoad(requests);
       const { order, slot } = route(header);
-      const program = { steps: validateSteps(header.steps), session: header.session };
-      const fetchBuild = () => agent.fetchBuild(header.buildDigest, order.slot);
-      return { phases: await slot.load({ order, program, fetchBuild, snapshot }) };
+      const { buildDigest, session } = header;
+      const job = { buildDigest, session, steps: validateSteps(header.steps) };
+      return { phases: await slot.load(order, job, snapshot) };
     },
 
     async *save(request, context) {
       authenticate(context);
       const { order, slot } = route(request);
-      const { header, bytes } = await slot.save(order);
+      const { header, bytes } = await slot.save(order, request.keepRunning);
       const [first, ...rest] = inParts(bytes);
       yield { header, snapshotPart: first };
       for (const snapshotPart of rest) yield { snapshotPart };
@@ -101,9 +99,9 @@ export function orderService(agent: Dependencies): Handlers<typeof AgentServiceD
       return { phases: await slot.clear(order) };
     },
 
-    async call({ slot, jobId, callId, steps }, context) {
+    async call({ slot, callId, steps, ...stay }, context) {
       authenticate(context);
-      const results = await worker(slot).call(jobId, callId || randomUUID(), validateSteps(steps));
+      const results = await worker(slot).call(stay, callId || randomUUID(), validateSteps(steps));
       return { results: resultsToWire(results) };
     },
   };

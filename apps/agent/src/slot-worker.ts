@@ -1,154 +1,261 @@
 import type { Logger } from 'pino';
-import { Execution, type Outcome, type Phase, type Program, type SlotDriver } from '#board';
-import { decodeSnapshot, encodeSnapshot } from '#context';
+import { Execution, type Phase, type SlotDriver, type Stay } from '#board';
+import { decodeSnapshot } from '#context';
 import type { PlacedBuild } from '#design';
-import { HotseatError } from '#errors';
+import { hasCode, HotseatError, messageOf } from '#errors';
 import type { Results, Step } from '#jobfile';
-import { resultsToWire, type wire } from '#protocol';
-import { sha256 } from './digest.js';
+import type { wire } from '#protocol';
+import { type Occupant, recoverOccupant, savedOf } from './occupant.js';
 import { OrderGate } from './order-gate.js';
+import type { SlotFiles } from './slot-files.js';
+import { outcomeToWire, savedOutcome, savedSnapshot } from './slot-record.js';
+import type { JobRecord, Saved, SlotRecord } from './slot-record.js';
 
-interface Saved {
-  header: Partial<wire.SaveResponse_Header>;
-  bytes: Uint8Array;
+interface Surroundings {
+  name: string;
+  driver: SlotDriver;
+  logger: Logger;
+  fetchBuild: (digest: string) => Promise<PlacedBuild>;
+  reportNow: () => void;
+  onLoad: (order: wire.Order) => void;
+  files?: SlotFiles;
+  /** As the instance's last process left it. */
+  record?: SlotRecord;
 }
 
-interface LoadOrder {
-  order: wire.Order;
-  program: Program;
-  fetchBuild: () => Promise<PlacedBuild>;
-  snapshot?: Uint8Array;
-}
-
-interface Occupant {
-  jobId: string;
-  /** Absent while the job is being loaded. */
-  execution?: Execution;
-  outcome?: Outcome;
-  acknowledged?: boolean;
-  saved?: Saved;
-}
-
-const outcomeToWire = ({ error = '', results, cycles }: Outcome): wire.Outcome => ({
-  error,
-  results: resultsToWire(results),
-  cycles,
-});
+type Job = Pick<JobRecord, 'buildDigest' | 'steps' | 'session'>;
 
 /** Carries out one slot's orders, and knows which job the slot holds. */
 export class SlotWorker {
-  private readonly gate = new OrderGate();
+  private readonly gate: OrderGate;
   private occupant?: Occupant;
 
-  constructor(
-    private readonly name: string,
-    private readonly driver: SlotDriver,
-    private readonly logger: Logger,
-    private readonly onJobEnd: () => void,
-  ) {}
+  constructor(private readonly slot: Surroundings) {
+    this.gate = new OrderGate(slot.record?.order, () => this.persist());
+  }
 
-  load({ order, program, fetchBuild, snapshot }: LoadOrder): Promise<Phase[]> {
+  /** Takes over the recorded job, or gives it up. It runs once `whenReachable` has its build. */
+  async adopt(
+    whenReachable: <T>(fetch: () => Promise<T>) => Promise<T>,
+    stopping: AbortSignal,
+  ): Promise<void> {
+    const { files, record, driver, fetchBuild } = this.slot;
+    const job = record?.job;
+    if (!files || !job) return;
+    try {
+      const { occupant, resume } = await recoverOccupant(job, files, driver);
+      this.occupant = occupant;
+      this.log({ jobId: job.jobId }, 'adopted');
+      if (!resume) return;
+      occupant.adopted = this.gate
+        .afterOrders(async () => {
+          const build = await whenReachable(async () =>
+            this.occupant === occupant ? fetchBuild(job.buildDigest) : undefined,
+          );
+          if (!build || this.occupant !== occupant) return;
+          this.run(occupant, await resume(build, this.stayOf(occupant)));
+        })
+        .catch((error: unknown) => {
+          // An agent that stops now leaves the job to the next one.
+          if (!stopping.aborted) this.giveUp(job, error);
+        });
+    } catch (error) {
+      this.giveUp(job, error);
+    }
+  }
+
+  load(order: wire.Order, job: Job, snapshot?: Uint8Array): Promise<Phase[]> {
     return this.gate.admit('load', order, async () => {
-      const occupant: Occupant = { jobId: order.jobId };
+      // The process before this one did it, and its reply was lost.
+      if (this.occupant?.record.loadEpoch === order.epoch) return [];
+      const occupant: Occupant = { record: { ...job, jobId: order.jobId, loadEpoch: order.epoch } };
       try {
-        await this.replaceOccupant(occupant);
+        await this.replaceOccupant(occupant)?.halt();
+        this.slot.onLoad(order);
         const started = performance.now();
-        const build = await fetchBuild();
+        const build = await this.slot.fetchBuild(job.buildDigest);
         const saved = snapshot && decodeSnapshot(snapshot);
         const fetch = { name: 'fetch', milliseconds: performance.now() - started };
-        const { execution, phases } = await Execution.begin(this.driver, build, program, saved);
-        this.logger.info({ ...order, phases }, saved ? 'restored' : 'loaded');
-        occupant.execution = execution;
-        void execution.run().then((outcome) => this.noteEnd(occupant, outcome));
+        const stay = this.stayOf(occupant);
+        const { execution, phases } = await Execution.begin(this.slot.driver, build, stay, saved);
+        this.gate.checkFence(order);
+        this.log({ ...order, phases }, saved ? 'restored' : 'loaded');
+        this.run(occupant, execution);
         return [fetch, ...phases];
       } catch (error) {
-        this.occupant = undefined;
+        this.replaceOccupant(undefined);
         throw error;
       }
     });
   }
 
-  save(order: wire.Order): Promise<Saved> {
-    return this.gate.admit('save', order, async () => {
+  save(order: wire.Order, keepRunning: boolean): Promise<Saved> {
+    return this.gate.admit(keepRunning ? 'checkpoint' : 'save', order, async () => {
       const { occupant } = this;
-      if (occupant?.jobId !== order.jobId || !occupant.execution) {
-        throw new HotseatError('not-found', `slot ${this.name} does not hold job ${order.jobId}.`);
+      if (occupant?.record.jobId !== order.jobId) {
+        throw new HotseatError('not-found', `slot ${order.slot} does not hold job ${order.jobId}.`);
       }
-      occupant.saved ??= await this.takeSnapshot(occupant.execution, order);
-      return occupant.saved;
+      const checkpoint = keepRunning ? order.epoch : undefined;
+      const earlier = savedOf(occupant);
+      if (earlier && occupant.record.saved?.checkpoint === checkpoint) return earlier;
+      const saved = await this.takeSnapshot(occupant, checkpoint);
+      if (this.occupant !== occupant) {
+        throw new HotseatError('fenced', `job ${order.jobId} was voided while it was being saved.`);
+      }
+      this.log({ ...order, ...saved.header, outcome: undefined, keepRunning }, 'saved');
+      return saved;
     });
   }
 
-  async confirmSave(order: wire.Order): Promise<void> {
-    await this.gate.retire('save', order);
-    if (this.gate.epoch === order.epoch) this.occupant = undefined;
+  confirmSave(order: wire.Order): Promise<void> {
+    return this.gate.confirm(order, () => {
+      const { occupant } = this;
+      const saved = occupant?.record.saved;
+      if (!occupant || !saved || occupant.record.jobId !== order.jobId) return false;
+      if (saved.checkpoint === undefined) this.replaceOccupant(undefined);
+      else if (saved.checkpoint === order.epoch) this.keep(occupant, undefined);
+      else return false;
+      return true;
+    });
   }
 
   clear(order: wire.Order): Promise<Phase[]> {
     return this.gate.admit('clear', order, async () => {
-      await this.replaceOccupant(undefined);
-      const { phases } = await this.driver.clear();
-      this.logger.info({ ...order, phases }, 'cleared');
+      await this.replaceOccupant(undefined)?.halt();
+      const { phases } = await this.slot.driver.clear();
+      this.log({ ...order, phases }, 'cleared');
       return phases;
     });
   }
 
-  async call(jobId: string, callId: string, steps: Step[]): Promise<Results> {
-    const { occupant } = this;
-    if (occupant?.jobId !== jobId || !occupant.execution) {
-      throw new HotseatError('fenced', `slot ${this.name} does not run job ${jobId}.`);
+  async call(
+    { jobId, loadEpoch }: Pick<wire.CallRequest, 'jobId' | 'loadEpoch'>,
+    callId: string,
+    steps: Step[],
+  ): Promise<Results> {
+    if (this.occupant?.adopted) await this.occupant.adopted;
+    const { record, execution } = this.occupant ?? {};
+    if (record?.jobId === jobId && [0, record.loadEpoch].includes(loadEpoch) && execution) {
+      return execution.call(callId, steps);
     }
-    return occupant.execution.call(callId, steps);
+    const stay = loadEpoch === 0 ? '' : ` as loaded at epoch ${loadEpoch}`;
+    throw new HotseatError('fenced', `slot ${this.slot.name} does not run job ${jobId}${stay}.`);
+  }
+
+  /** Voids orders below `epoch`. Once this resolves, a job that one of them loaded runs no more. */
+  async fence(epoch: number): Promise<void> {
+    this.gate.raiseFence(epoch);
+    const record = this.occupant?.record;
+    if (!record || record.loadEpoch >= epoch) return;
+    if (!record.outcome) this.log({ jobId: record.jobId, fence: epoch }, 'voided');
+    const execution = this.replaceOccupant(undefined);
+    if (!execution) return;
+    // The next order must wait for the port, but the lease need not.
+    this.gate.afterOrders(() => execution.halt()).catch(() => undefined);
+    await execution.stopClock();
   }
 
   /** What to report, and what to call once the control plane has taken it. */
   status(): { status: wire.SlotStatus; acknowledge: () => void } {
-    const { occupant } = this;
-    const outcome = occupant?.acknowledged ? undefined : occupant?.outcome;
+    const record = this.occupant?.record;
+    const outcome = record?.acknowledged ? undefined : record?.outcome;
     return {
-      status: {
-        slot: this.name,
-        epoch: this.gate.epoch,
-        jobId: occupant?.jobId ?? '',
-        outcome: outcome && outcomeToWire(outcome),
-      },
+      status: { slot: this.slot.name, epoch: this.gate.epoch, jobId: record?.jobId ?? '', outcome },
       acknowledge: () => {
-        if (occupant && outcome) occupant.acknowledged = true;
+        if (!record || !outcome) return;
+        record.acknowledged = true;
+        this.persist();
       },
     };
   }
 
   /** Stops the slot's clock, once the orders under way have ended. */
-  halt(): Promise<void> {
-    return this.gate.afterOrders(async () => {
-      await this.occupant?.execution?.halt();
+  async halt(): Promise<void> {
+    await this.gate.afterOrders(async () => this.occupant?.execution?.halt());
+  }
+
+  private async takeSnapshot(occupant: Occupant, checkpoint?: number): Promise<Saved> {
+    const { execution, record } = occupant;
+    const keep = (saved: Saved): Saved => {
+      this.keep(occupant, saved, checkpoint);
+      return saved;
+    };
+    if (record.outcome) return keep(savedOutcome(record.outcome));
+    if (!execution || (record.saved && record.saved.checkpoint === undefined)) {
+      throw new HotseatError('refused', `job ${record.jobId} has stopped. Load it again first.`);
+    }
+    if (checkpoint === undefined) {
+      const result = await execution.saveUnlessEnded();
+      return keep(
+        'snapshot' in result ? savedSnapshot(result) : savedOutcome(outcomeToWire(result)),
+      );
+    }
+    try {
+      const result = await execution.checkpoint((saved) => keep(savedSnapshot(saved)));
+      if (!('kept' in result)) return keep(savedOutcome(outcomeToWire(result)));
+      result.kept.header.phases?.push(...result.phases);
+      this.persist();
+      return result.kept;
+    } catch (error) {
+      if (hasCode(error, 'device') && this.occupant === occupant) this.giveUp(record, error);
+      throw error;
+    }
+  }
+
+  /** Holds the answer to a save until it is confirmed, or drops it. */
+  private keep(occupant: Occupant, saved: Saved | undefined, checkpoint?: number): void {
+    if (this.occupant !== occupant) return;
+    // The record never names a snapshot other than the one in the file.
+    if (occupant.record.saved) {
+      occupant.record.saved = undefined;
+      this.persist();
+    }
+    occupant.bytes = saved?.bytes;
+    this.slot.files?.writeSnapshot(saved?.bytes);
+    if (!saved) return;
+    occupant.record.saved = { header: saved.header, checkpoint };
+    this.persist();
+  }
+
+  private stayOf(occupant: Occupant): Stay {
+    const { steps, session } = occupant.record;
+    return { steps, session, journal: this.slot.files?.journal(() => this.occupant === occupant) };
+  }
+
+  private run(occupant: Occupant, execution: Execution): void {
+    if (this.occupant !== occupant) return;
+    occupant.execution = execution;
+    void execution.run().then((outcome) => {
+      if (!outcome || this.occupant !== occupant) return;
+      occupant.record.outcome = outcomeToWire(outcome);
+      this.persist();
+      const { error, cycles } = outcome;
+      this.log({ jobId: occupant.record.jobId, error, cycles }, 'job ended');
+      this.slot.reportNow();
     });
   }
 
-  private async replaceOccupant(next: Occupant | undefined): Promise<void> {
+  /** Returns the execution that the caller must halt. */
+  private replaceOccupant(next: Occupant | undefined): Execution | undefined {
     const previous = this.occupant;
     this.occupant = next;
-    await previous?.execution?.halt();
+    this.slot.files?.removeJob();
+    this.persist();
+    return previous?.execution;
   }
 
-  private noteEnd(occupant: Occupant, outcome: Outcome | undefined): void {
-    if (!outcome) return;
-    occupant.outcome = outcome;
-    const { error, cycles } = outcome;
-    this.logger.info({ slot: this.name, jobId: occupant.jobId, error, cycles }, 'job ended');
-    this.onJobEnd();
+  private giveUp({ jobId }: JobRecord, error: unknown): void {
+    const { logger, name, reportNow } = this.slot;
+    logger.warn({ slot: name, jobId, error: messageOf(error) }, 'gave a job up');
+    this.replaceOccupant(undefined);
+    reportNow();
   }
 
-  private async takeSnapshot(execution: Execution, order: wire.Order): Promise<Saved> {
-    const result = await execution.saveUnlessEnded();
-    if (!('snapshot' in result)) {
-      const header = { outcome: outcomeToWire(result), cycles: result.cycles };
-      return { header, bytes: new Uint8Array() };
-    }
-    const { snapshot, phases, framesRead } = result;
-    const bytes = encodeSnapshot(snapshot);
-    const header = { snapshotDigest: sha256(bytes), cycles: snapshot.cycles, framesRead, phases };
-    this.logger.info({ ...order, ...header }, 'saved');
-    return { header, bytes };
+  private persist(): void {
+    this.slot.files?.writeRecord({ order: this.gate.latest, job: this.occupant?.record });
+  }
+
+  private log(fields: object, message: string): void {
+    this.slot.logger.info({ slot: this.slot.name, ...fields }, message);
   }
 }

@@ -2,6 +2,7 @@ import { checkSnapshotFits, type Snapshot } from '#context';
 import type { PlacedBuild } from '#design';
 import { hasCode, HotseatError, messageOf } from '#errors';
 import type { Results, Step } from '#jobfile';
+import { Journal, type JournalStore, STANDING } from './journal.js';
 import type { Phase } from './phases.js';
 import { decodeProgress, encodeProgress, newProgress, type Progress } from './progress.js';
 import { SessionCalls } from './session-calls.js';
@@ -12,6 +13,11 @@ export interface Program {
   steps: readonly Step[];
   /** A session does not end with its steps: it then takes calls. */
   session?: boolean;
+}
+
+/** A program, and where to keep its journal if a later process is to adopt it. */
+export interface Stay extends Program {
+  journal?: JournalStore;
 }
 
 /** How a job ended by itself. */
@@ -29,20 +35,32 @@ export interface SavedJob {
   framesRead: number;
 }
 
+interface Checkpoint<T> {
+  kept: T;
+  /** Of writing the circuit back. */
+  phases: Phase[];
+}
+
 /** One stay of a job in a slot: from its load or restore to its end or its save. */
 export class Execution {
   private readonly runner: StepRunner;
   private readonly calls: SessionCalls;
   private outcome?: Outcome;
   private running: Promise<Outcome | undefined> = Promise.resolve(undefined);
+  private halted = false;
+  /** Work that waits for the job to stand still. It resolves with whether the job can go on. */
+  private interlude?: () => Promise<boolean>;
+  /** Tells whoever asked for an interlude that there will be none. */
+  private ended?: (outcome: Outcome | undefined) => void;
 
   private constructor(
     private readonly slot: SlotDriver,
     private readonly build: PlacedBuild,
-    private readonly program: Program,
+    private readonly program: Stay,
     private readonly progress: Progress,
   ) {
-    this.runner = new StepRunner(slot, build);
+    const journal = program.journal && new Journal(program.journal, progress);
+    this.runner = new StepRunner(slot, build, journal);
     this.calls = new SessionCalls(progress);
   }
 
@@ -50,7 +68,7 @@ export class Execution {
   static async begin(
     slot: SlotDriver,
     build: PlacedBuild,
-    program: Program,
+    program: Stay,
     snapshot?: Snapshot,
   ): Promise<{ execution: Execution; phases: Phase[] }> {
     if (snapshot) checkSnapshotFits(snapshot, build.stateMap);
@@ -58,12 +76,20 @@ export class Execution {
     const execution = new Execution(slot, build, program, progress);
     execution.checkSteps(program.steps);
     const { phases } = await (snapshot ? slot.restore(build, snapshot) : slot.load(build));
+    await execution.runner.announce(STANDING);
     return { execution, phases };
+  }
+
+  /** Takes over a job that stands in its slot at `progress`, as `proveProgress` gave it. */
+  static adopt(slot: SlotDriver, build: PlacedBuild, program: Stay, progress: Progress): Execution {
+    slot.adopt(build);
+    return new Execution(slot, build, program, progress);
   }
 
   /** Resolves with the job's outcome, or with nothing if it is halted or reaches `untilCycle`. */
   run(untilCycle = Infinity): Promise<Outcome | undefined> {
     this.running = this.runToEnd(untilCycle);
+    void this.running.then((outcome) => this.ended?.(outcome));
     return this.running;
   }
 
@@ -78,20 +104,23 @@ export class Execution {
 
   /** Stops the job for good in this slot. Resolves with its outcome if it had ended by itself. */
   async halt(): Promise<Outcome | undefined> {
+    await this.stopClock();
+    return this.running;
+  }
+
+  /** Begins a `halt`. Once it resolves no cycle runs, though the port may still be at work. */
+  stopClock(): Promise<void> {
+    this.halted = true;
     this.calls.close(
       new HotseatError('fenced', 'the session has left this slot. Call again once it runs.'),
     );
-    await this.runner.interrupt();
-    return this.running;
+    return this.runner.interrupt();
   }
 
   /** Halts the job and reads its state. After a failure, it may be called again. */
   async save(): Promise<SavedJob> {
     await this.halt();
-    const { state, phases, framesRead } = await this.slot.save(this.build);
-    const { stateClass, bitCount } = this.build.stateMap;
-    const snapshot = { ...state, stateClass, bitCount, progress: encodeProgress(this.progress) };
-    return { snapshot, phases, framesRead };
+    return this.capture();
   }
 
   /** As `save`, but a job that has already ended gives its outcome instead. */
@@ -99,6 +128,67 @@ export class Execution {
     // Checked first, so that a job that cannot be saved is left running.
     if (!this.outcome) this.slot.checkReadable(this.build, 'save it');
     return (await this.halt()) ?? this.save();
+  }
+
+  /**
+   * Saves a running job and lets it go on, while its calls wait. `keep` gets the snapshot before
+   * the circuit is written back from it. A job that had ended gives its outcome instead.
+   * After a failure with code `device` the job is halted, and its state lost.
+   */
+  async checkpoint<T>(keep: (saved: SavedJob) => T): Promise<Checkpoint<T> | Outcome> {
+    if (this.outcome) return this.outcome;
+    this.slot.checkReadable(this.build, 'save it');
+    let cause = 'it had been halted';
+    const taken = new Promise<Checkpoint<T> | Outcome | undefined>((resolve) => {
+      this.interlude = async () => {
+        try {
+          resolve(await this.saveAndRestore(keep));
+          return true;
+        } catch (error) {
+          cause = messageOf(error);
+          await this.stopClock();
+          resolve(undefined);
+          return false;
+        }
+      };
+      this.ended = resolve;
+    });
+    this.calls.nudge();
+    await this.runner.interrupt();
+    const result = this.halted ? undefined : await taken;
+    if (result) return result;
+    throw new HotseatError('device', `the job could not go on after a checkpoint: ${cause}`);
+  }
+
+  private async capture(): Promise<SavedJob> {
+    await this.runner.announce('unknowable');
+    const { state, phases, framesRead } = await this.slot.save(this.build);
+    const { stateClass, bitCount } = this.build.stateMap;
+    const snapshot = { ...state, stateClass, bitCount, progress: encodeProgress(this.progress) };
+    return { snapshot, phases, framesRead };
+  }
+
+  private async saveAndRestore<T>(keep: (saved: SavedJob) => T): Promise<Checkpoint<T>> {
+    const saved = await this.capture();
+    const kept = keep(saved);
+    await this.runner.announce('restoring');
+    const { phases } = await this.slot.restore(this.build, saved.snapshot);
+    await this.runner.announce(STANDING);
+    return { kept, phases: phases.map((phase) => ({ ...phase, name: `resume-${phase.name}` })) };
+  }
+
+  /** Whether the job goes on after an interruption. */
+  private async takeInterlude(): Promise<boolean> {
+    const { interlude } = this;
+    this.interlude = undefined;
+    if (this.halted || !(await interlude?.())) return false;
+    return this.resume();
+  }
+
+  /** Unless the job was halted, or another interlude asked for, during the last one. */
+  private resume(): boolean {
+    if (!this.halted && !this.interlude) this.runner.resume();
+    return !this.halted;
   }
 
   private checkSteps(steps: readonly Step[]): void {
@@ -112,10 +202,12 @@ export class Execution {
     const { job } = this.progress;
     let error: string | undefined;
     try {
-      if (!(await this.runner.advance(steps, job, untilCycle))) return undefined;
-      if (session) {
+      while (!(await this.runner.advance(steps, job, untilCycle))) {
+        if (!(await this.takeInterlude())) return undefined;
+      }
+      while (session) {
         await this.serveCalls();
-        return undefined;
+        if (!(await this.takeInterlude())) return undefined;
       }
     } catch (failure) {
       const where = job.position < steps.length ? `steps[${job.position}]: ` : '';
@@ -129,7 +221,8 @@ export class Execution {
   }
 
   private async serveCalls(): Promise<void> {
-    for (let call = await this.calls.next(); call; call = await this.calls.next()) {
+    const next = () => this.calls.next(() => this.interlude !== undefined);
+    for (let call = await next(); call; call = await next()) {
       const { id, steps, cursor } = call;
       try {
         if (!(await this.runner.advance(steps, cursor, Infinity))) return;
@@ -138,6 +231,7 @@ export class Execution {
         // A bus error is the circuit's answer to one call. After any other, its state is in doubt.
         if (!hasCode(error, 'job-failed')) throw error;
         this.calls.answer({ id, results: [], error: error.message });
+        await this.runner.announce(STANDING);
       }
     }
   }

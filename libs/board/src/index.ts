@@ -3,8 +3,9 @@
  * clearing one slot without its neighbours noticing, running a job's steps so that it can be
  * stopped at any cycle, and checking that a design survives all of that.
  */
-export { Execution, type Outcome, type Program } from './execution.js';
+export { Execution, type Outcome, type Program, type SavedJob, type Stay } from './execution.js';
 export type { Board, BoardCapabilities, ConfigPort, SlotRegisters } from './interfaces.js';
+export { type JournalStore, proveProgress } from './journal.js';
 export type { Phase } from './phases.js';
 export { driveSlots, type SlotDriver } from './slot-driver.js';
 export { type Verification, verifyDesign, type VerifyOptions } from './verify.js';

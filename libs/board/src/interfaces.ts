@@ -1,10 +1,13 @@
 /** All that an agent sees of a board. The emulator and every driver implement exactly this. */
+import type { HotseatError } from '#errors';
 
 /** The FPGA's configuration port. One port serves one operation at a time. */
 export interface ConfigPort {
   write(words: Uint32Array): Promise<void>;
   /** Reads words that an earlier read packet asked for. */
   read(count: number): Promise<Uint32Array>;
+  /** Drops a half-sent packet and unread words, and waits for a sync word (UG470, "ABORT"). */
+  abort(): Promise<void>;
 }
 
 /** The shell's registers for one slot. Its clock stands still unless a call here runs it. */
@@ -25,7 +28,8 @@ export interface SlotRegisters {
   setCycles(cycles: number): Promise<void>;
   /**
    * One AXI4-Lite transaction. A stopped clock runs for just the cycles of the handshake, which
-   * are counted. Rejects with code `job-failed` if the circuit answers with an error, or never.
+   * are counted. Rejects with code `job-failed` if the circuit answers with an error, or never,
+   * and with `fenced`, having done nothing, if the watchdog has expired.
    */
   read(address: number): Promise<number>;
   write(address: number, value: number): Promise<void>;
@@ -42,5 +46,14 @@ export interface Board {
   readonly capabilities: BoardCapabilities;
   readonly port: ConfigPort;
   slot(name: string): SlotRegisters;
+  /**
+   * Once `deadline` has passed, the shell holds every slot's clock, until this is called with a
+   * later one: a `step` or `start` then goes on where it was. Only `reset` is exempt. Until the
+   * first call there is no deadline. It is in milliseconds on the clock of `process.hrtime`, and
+   * not a duration, so that a call that is delayed on its way grants no extra time.
+   */
+  armWatchdog(deadline: number): Promise<void>;
+  /** Resolves if the board is gone, and what its slots held with it, before any call says so. */
+  readonly lost: Promise<HotseatError>;
   close(): Promise<void>;
 }

@@ -8,7 +8,7 @@ const VERSION = 1;
 const count = z.int().nonnegative();
 const results = z.array(z.tuple([z.string(), z.union([z.number(), z.string()])]));
 
-const cursor = z.object({
+export const cursorSchema = z.object({
   /** The index of the step to run next, or to go on with. */
   position: count,
   /** Cycles stepped so far in that step, bus handshakes aside. */
@@ -21,22 +21,24 @@ const cursor = z.object({
 const answer = z.object({ id: z.string(), results, error: z.string().optional() });
 
 const progress = z.object({
-  job: cursor,
+  job: cursorSchema,
   /** The session call that has begun and not ended. */
   call: z
-    .object({ id: z.string(), steps: z.unknown().transform(validateSteps), cursor })
+    .object({ id: z.string(), steps: z.unknown().transform(validateSteps), cursor: cursorSchema })
     .optional(),
   /** The latest calls' answers, oldest first, so that a repeated call does not run twice. */
   answers: z.array(answer),
 });
 
-export type Cursor = z.output<typeof cursor>;
+export type Cursor = z.output<typeof cursorSchema>;
 export type Answer = z.output<typeof answer>;
 export type Progress = z.output<typeof progress>;
 
 export const newCursor = (): Cursor => ({ position: 0, elapsed: 0, nextPoll: 0, results: [] });
 
 export const newProgress = (): Progress => ({ job: newCursor(), answers: [] });
+
+export const activeCursor = ({ job, call }: Progress): Cursor => call?.cursor ?? job;
 
 export function encodeProgress(value: Progress): Uint8Array {
   return Buffer.from(JSON.stringify({ version: VERSION, ...value }));

@@ -29,9 +29,9 @@ export class SessionCalls {
     return Object.fromEntries(answer.results);
   }
 
-  /** The unfinished call, or else the next to arrive. Nothing once the session is closed. */
-  async next(): Promise<Progress['call']> {
-    while (!this.closure) {
+  /** The unfinished call, or else the next to arrive. Nothing once closed or `interrupted`. */
+  async next(interrupted: () => boolean): Promise<Progress['call']> {
+    while (!this.closure && !interrupted()) {
       if (this.progress.call) return this.progress.call;
       if (this.waiting.size === 0) {
         await new Promise<void>((resolve) => (this.wake = resolve));
@@ -41,6 +41,11 @@ export class SessionCalls {
       }
     }
     return undefined;
+  }
+
+  /** Makes `next` ask again whether it is interrupted. */
+  nudge(): void {
+    this.wake?.();
   }
 
   /** Ends the unfinished call. */

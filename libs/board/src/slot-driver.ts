@@ -87,6 +87,11 @@ export class SlotDriver {
     return { state: { bits, cycles }, phases: watch.phases, framesRead: plan.frameCount };
   }
 
+  /** Takes over a circuit that an earlier process loaded. */
+  adopt(build: PlacedBuild): void {
+    this.lastBuild = build;
+  }
+
   /** Wipes all state, and leaves the slot cut off from the bus. */
   async clear(): Promise<Report> {
     const watch = await this.isolate();

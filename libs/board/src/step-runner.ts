@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { stateDigest } from '#context';
 import type { PlacedBuild } from '#design';
+import { hasCode } from '#errors';
 import type { Step } from '#jobfile';
 import type { SlotRegisters } from './interfaces.js';
+import { type Intent, type Journal, STANDING } from './journal.js';
 import type { Cursor } from './progress.js';
 import type { SlotDriver } from './slot-driver.js';
 
@@ -10,6 +12,7 @@ type Wait = Extract<Step, { wait: unknown }>['wait'];
 
 const POLL_GAP = { min: 16, max: 16_384, fractionOfElapsed: 1 / 8 };
 const FREE_RUNNING_POLL_MS = 1;
+const WATCHDOG_RETRY_MS = 50;
 /** Fits a shell's 32-bit step counter. */
 const MAX_STEP_CYCLES = 2 ** 30;
 
@@ -32,6 +35,7 @@ export class StepRunner {
   constructor(
     private readonly slot: SlotDriver,
     private readonly build: PlacedBuild,
+    private readonly journal?: Journal,
   ) {
     this.registers = slot.registers;
   }
@@ -41,16 +45,34 @@ export class StepRunner {
     this.untilCycle = untilCycle;
     while (cursor.position < steps.length) {
       if ((await this.allowance()) === 0) return false;
-      if (!(await this.perform(steps[cursor.position], cursor))) return false;
+      try {
+        if (!(await this.perform(steps[cursor.position], cursor))) return false;
+      } catch (error) {
+        // The watchdog held back a bus access, which can be made once it is armed again.
+        if (!hasCode(error, 'fenced')) throw error;
+        await sleep(WATCHDOG_RETRY_MS);
+        continue;
+      }
       Object.assign(cursor, { position: cursor.position + 1, elapsed: 0, nextPoll: 0 });
     }
+    await this.announce(STANDING);
     return true;
   }
 
-  /** Makes `advance` return at the next cycle, or after the bus transaction under way. For good. */
+  /** Makes `advance` return at the next cycle, or after the bus transaction under way. */
   async interrupt(): Promise<void> {
     this.halted = true;
     if (this.stepping) await this.registers.stop();
+  }
+
+  /** Ends an interruption. */
+  resume(): void {
+    this.halted = false;
+  }
+
+  /** Tells the journal, if there is one, what comes next. */
+  async announce(intent: Intent): Promise<void> {
+    this.journal?.write(await this.registers.cycles(), intent);
   }
 
   /** How many more cycles may run. */
@@ -66,6 +88,8 @@ export class StepRunner {
       const { cycleExact } = this.slot.capabilities;
       return cycleExact ? this.waitExactly(step.wait, cursor) : this.waitFreely(step.wait);
     }
+    await this.announce('digest' in step ? 'unknowable' : STANDING);
+    if (this.halted) return false;
     if ('write' in step) {
       await this.registers.write(step.write.address, step.write.value);
     } else if ('read' in step) {
@@ -82,6 +106,7 @@ export class StepRunner {
   private async clockTo(elapsed: number, cursor: Cursor): Promise<boolean> {
     while (cursor.elapsed < elapsed) {
       const cycles = Math.min(elapsed - cursor.elapsed, MAX_STEP_CYCLES, await this.allowance());
+      await this.announce(cycles);
       // Nothing may come between this check and the step, or an interruption would miss both.
       if (cycles === 0 || this.halted) return false;
       this.stepping = true;
@@ -100,6 +125,8 @@ export class StepRunner {
 
   private async waitExactly(wait: Wait, cursor: Cursor): Promise<boolean> {
     while ((await this.clockTo(cursor.nextPoll, cursor)) && (await this.allowance()) > 0) {
+      await this.announce(STANDING);
+      if (this.halted) return false;
       if (await this.matches(wait)) return true;
       cursor.nextPoll = pollAfter(cursor.elapsed);
     }
@@ -107,14 +134,18 @@ export class StepRunner {
   }
 
   private async waitFreely(wait: Wait): Promise<boolean> {
-    await this.registers.start();
+    await this.announce('unknowable');
+    if (this.halted) return false;
+    this.stepping = true;
     try {
+      await this.registers.start();
       while ((await this.allowance()) > 0) {
         if (await this.matches(wait)) return true;
         await sleep(FREE_RUNNING_POLL_MS);
       }
       return false;
     } finally {
+      this.stepping = false;
       await this.registers.stop();
     }
   }

@@ -5,9 +5,11 @@ import { Chip } from './engine/chip.js';
 import { ConfigEngine } from './engine/config-engine.js';
 import { openPort } from './engine/port.js';
 import { boardClosed, noSuchSlot, type Settings } from './options.js';
+import { ClockTrace } from './shell/clock-trace.js';
 import { ShellRegisters } from './shell/registers.js';
 import { SlotClock } from './shell/slot-clock.js';
 import { TimeSlicer } from './shell/time-slicer.js';
+import { Watchdog } from './shell/watchdog.js';
 import { findStateCells, type StateCells } from './stand-in/state-cells.js';
 
 export const CAPABILITIES: BoardCapabilities = { readback: true, cycleExact: true };
@@ -21,9 +23,13 @@ export interface Emulator extends Board {
 }
 
 export function assembleEmulator(settings: Settings, decode: CircuitDecoder): Emulator {
-  const { device, switches, clockHz } = settings;
+  const { device, switches, clockHz, traceFile } = settings;
   const chip = new Chip(settings, decode);
-  const clocks = chip.slots.map((logic) => new SlotClock(logic, clockHz));
+  const watchdog = new Watchdog();
+  const clocks = chip.slots.map((logic) => {
+    const trace = traceFile ? new ClockTrace(traceFile, logic.place.name) : undefined;
+    return new SlotClock(logic, clockHz, watchdog, trace);
+  });
   const slicer = new TimeSlicer(clocks);
   let closed = false;
   const host = { isClosed: () => closed, changed: () => slicer.reschedule() };
@@ -42,11 +48,22 @@ export function assembleEmulator(settings: Settings, decode: CircuitDecoder): Em
     capabilities: CAPABILITIES,
     port: openPort(new ConfigEngine(device, chip, switches), host),
     slot: (name) => find(name).registers,
+    lost: new Promise(() => undefined),
+    armWatchdog(deadline) {
+      if (closed) return Promise.reject(boardClosed());
+      if (watchdog.expired) for (const clock of clocks) clock.forgetIdleTime();
+      watchdog.deadline = deadline;
+      slicer.reschedule();
+      return Promise.resolve();
+    },
     frames: () => chip.writtenFrames(),
     stateCells: (name) => findStateCells(device, find(name).region, chip.memory.frame),
     close() {
       closed = true;
-      for (const clock of clocks) clock.fail(boardClosed());
+      for (const clock of clocks) {
+        clock.fail(boardClosed());
+        clock.trace?.flush();
+      }
       slicer.reschedule();
       return Promise.resolve();
     },

@@ -6,5 +6,6 @@
 export { createEmulator } from './create.js';
 export type { Emulator } from './emulator.js';
 export type { EmulatorOptions } from './options.js';
+export { attachEmulator } from './remote/attach.js';
+export { startEmulator } from './remote/thread.js';
 export type { EmulatorSwitches } from './switches.js';
-export { startEmulator } from './thread/start.js';

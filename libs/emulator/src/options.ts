@@ -16,6 +16,8 @@ export interface EmulatorOptions {
   /** The most cycles a second that a slot runs. `Infinity` is as fast as the host allows. */
   readonly clockHz?: number;
   readonly switches?: Readonly<Record<string, unknown>>;
+  /** A file to which to append a JSON line for each stretch in which a slot's clock ran. */
+  readonly traceFile?: string;
 }
 
 export interface Settings extends EmulatorOptions {
@@ -51,7 +53,8 @@ export function resolveOptions(options: EmulatorOptions): Settings {
   }
   const slots = options.slots.map(({ name, region }) => ({ name, region }));
   checkSlots(device, slots);
-  return { device, slots, clockHz, switches: resolveSwitches(options.switches) };
+  const switches = resolveSwitches(options.switches);
+  return { device, slots, clockHz, switches, traceFile: options.traceFile };
 }
 
 export function noSuchSlot(name: string, slots: readonly SlotPlace[]): HotseatError {

@@ -7,6 +7,8 @@ import { keepHeapSmall } from '../small-heap.js';
 interface Options {
   board: string;
   name?: string;
+  pool?: string;
+  state?: string;
   listen: string;
   advertise?: string;
 }
@@ -31,7 +33,8 @@ async function serveBoard(
   const level = process.env.HOTSEAT_LOG;
   const logger = createLogger(level === '' ? undefined : level);
   const boardFile = parseBoardFile(await readInput(board, MAX_DOCUMENT_BYTES), board);
-  const agent = await startAgent({ ...options, boardFile, url, token, logger, signal });
+  const traceFile = process.env.HOTSEAT_TRACE_CLOCKS;
+  const agent = await startAgent({ ...options, boardFile, url, token, traceFile, logger, signal });
   ready({ ready: true });
   await agent.stopped;
 }
@@ -42,15 +45,18 @@ export function register(program: Command): void {
     .description('Serve one board: register it with a control plane and run the jobs it is given.')
     .requiredOption('--board <file>', 'the board file')
     .option('--name <name>', "the board's name; refuse to start if the token names another")
+    .option('--pool <name>', 'the group of boards that it scales with (default: "default")')
+    .option('--state <dir>', 'keep a journal here, so that a restarted agent adopts running jobs')
     .option('--listen <host:port>', 'where to take orders; port 0 is any free one', '127.0.0.1:0')
     .option('--advertise <host:port>', 'where the control plane reaches the agent, if elsewhere')
     .addHelpText(
       'after',
       `
 Environment:
-  HOTSEAT_URL    the control plane, as HOST:PORT
+  HOTSEAT_URL    the control plane, as HOST:PORT, or several with commas
   HOTSEAT_TOKEN  the board's agent token
   HOTSEAT_LOG    trace, debug, info (the default), warn, error or silent
+  HOTSEAT_TRACE_CLOCKS  a file in which to note when each emulated clock ran
 
 Example:
   HOTSEAT_URL=127.0.0.1:7420 HOTSEAT_TOKEN=... hotseat agent --board board.yaml`,

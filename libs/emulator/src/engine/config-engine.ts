@@ -57,6 +57,10 @@ export class ConfigEngine {
     }
   }
 
+  abort(): void {
+    this.endStream();
+  }
+
   /** Refuses a read that the packets so far do not allow. */
   checkRead(count: number): PendingRead {
     const { pending } = this;

@@ -34,6 +34,11 @@ export function openPort(engine: ConfigEngine, host: PortHost): ConfigPort {
 
   return {
     write: (words) => inTurns(words, (part) => engine.write(part)),
+    abort() {
+      if (host.isClosed()) return Promise.reject(boardClosed());
+      engine.abort();
+      return Promise.resolve();
+    },
     async read(count) {
       if (host.isClosed()) throw boardClosed();
       if (!Number.isInteger(count) || count < 0) {

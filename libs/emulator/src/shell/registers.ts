@@ -36,6 +36,7 @@ export class ShellRegisters implements SlotRegisters {
   setDecoupled(decoupled: boolean): Promise<void> {
     return this.access(() => {
       this.logic.decoupled = decoupled;
+      this.clock.trace?.flush();
       if (!decoupled) this.draining = false;
     });
   }
@@ -104,6 +105,12 @@ export class ShellRegisters implements SlotRegisters {
     if (this.draining) throw this.misuse(kind, 'is draining. Couple it to end the drain');
     const circuit = this.liveCircuit(kind);
     if (!circuit) throw this.misuse(kind, 'is blank. Load a design first');
+    if (!this.clock.admitCycles()) {
+      throw new HotseatError(
+        'fenced',
+        `the watchdog has stopped every clock. Arm it, then ${kind}.`,
+      );
+    }
     const { status, value, cycles } = on(circuit);
     this.clock.cycles += cycles;
     if (status === 'ok') return value;

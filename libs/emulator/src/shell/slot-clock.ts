@@ -1,5 +1,7 @@
 import type { SlotCircuit } from '../circuit.js';
 import type { SlotLogic } from '../engine/slot-logic.js';
+import type { ClockTrace } from './clock-trace.js';
+import type { Watchdog } from './watchdog.js';
 
 /** A throttled clock runs this many milliseconds' cycles at a time, so the thread mostly sleeps. */
 const TICK_MS = 10;
@@ -30,13 +32,15 @@ export class SlotClock {
   constructor(
     private readonly logic: SlotLogic,
     clockHz: number,
+    private readonly watchdog: Watchdog,
+    readonly trace?: ClockTrace,
   ) {
     this.cyclesPerMs = clockHz / 1000;
   }
 
-  /** When the next batch is due: never, if the clock is stopped or the slot is shut down. */
+  /** When the next batch is due: never, if the clock is stopped or gated, or the slot is shut down. */
   get dueAt(): number {
-    if (!this.run || this.logic.isShutDown) return Infinity;
+    if (!this.run || this.logic.isShutDown || this.watchdog.expired) return Infinity;
     if (this.cyclesPerMs === Infinity) return 0;
     const wanted = Math.min(this.run.remaining, Math.ceil(TICK_MS * this.cyclesPerMs));
     return this.paidUntil + wanted / this.cyclesPerMs;
@@ -44,11 +48,23 @@ export class SlotClock {
 
   /** Resolves with the cycles that ran, once all have or the clock is stopped. */
   begin(cycles: number): Promise<number> {
-    this.paidUntil = Math.max(this.paidUntil, performance.now() - IDLE_CREDIT_MS);
+    this.forgetIdleTime();
     this.logic.clocked = true;
     return new Promise((resolve, reject) => {
       this.run = { remaining: cycles, ran: 0, resolve, reject };
     });
+  }
+
+  forgetIdleTime(): void {
+    this.paidUntil = Math.max(this.paidUntil, performance.now() - IDLE_CREDIT_MS);
+  }
+
+  /** Whether the watchdog lets cycles run. Those that follow count as run at this instant. */
+  admitCycles(): boolean {
+    const now = Date.now();
+    if (this.watchdog.expired) return false;
+    this.trace?.ranAt(now);
+    return true;
   }
 
   stop(): void {
@@ -63,7 +79,7 @@ export class SlotClock {
   /** Runs the batch that is due. */
   tick(): void {
     const { run } = this;
-    if (!run) return;
+    if (!run || !this.admitCycles()) return;
     try {
       const cycles = this.runBatch(run.remaining);
       this.cycles += cycles;
