@@ -1,0 +1,56 @@
+/**
+ * How long a configuration port takes over a slot: words counted for a 7-series part, at published
+ * throughputs. Every time from here is modelled, and none was measured on a board by this project.
+ */
+
+const WORD_BYTES = 4;
+const FRAME_WORDS = 101;
+/** The xc7z020's mask, which goes in before every load, clear and capture. */
+const MASK_FRAMES = 228;
+/** The words of a Vivado partial that are not frames. A save or a clear has about as many. */
+const COMMAND_WORDS = 97;
+
+interface Port {
+  readonly writeBytesPerSecond: number;
+  readonly readBytesPerSecond: number;
+}
+
+const PORTS = {
+  // Writes: the rate found in practice, as reported in Kerling, "Conceptual Design and Realization
+  // of a Dynamic Partial Reconfiguration Extension of an Existing Soft-Core Processor" (2019).
+  // Reads: 62.2 µs for a frame and its pad at 50 MHz, from Malik, Karabulut and Aysu, "EPOCH".
+  pcap: {
+    writeBytesPerSecond: 128e6,
+    readBytesPerSecond: (2 * FRAME_WORDS * WORD_BYTES) / 62.2e-6,
+  },
+  // 32 bits at 100 MHz (UG909), of which Kerling's controller writes 99.9%. Reads are assumed alike.
+  icap: { writeBytesPerSecond: 400e6, readBytesPerSecond: 400e6 },
+  // One bit at 66 MHz, the most that UG909 allows. Most cables are several times slower.
+  jtag: { writeBytesPerSecond: 66e6 / 8, readBytesPerSecond: 66e6 / 8 },
+  // To see what a policy does apart from its costs.
+  instant: { writeBytesPerSecond: Infinity, readBytesPerSecond: Infinity },
+} satisfies Record<string, Port>;
+
+export type PortName = keyof typeof PORTS;
+
+/** Seconds at the port. A restore is a load of patched frames, and costs the same. */
+export interface SwitchCosts {
+  readonly load: number;
+  readonly save: number;
+  readonly clear: number;
+}
+
+export function switchCosts(port: PortName, slotFrames: number, stateFrames: number): SwitchCosts {
+  const { writeBytesPerSecond, readBytesPerSecond } = PORTS[port];
+  const write = (frames: number): number =>
+    ((COMMAND_WORDS + (MASK_FRAMES + frames) * FRAME_WORDS) * WORD_BYTES) / writeBytesPerSecond;
+  const read = (frames: number): number => (frames * FRAME_WORDS * WORD_BYTES) / readBytesPerSecond;
+  // A pad frame ends each write and begins each read. At worst each state frame is its own read.
+  const pass = slotFrames + 1;
+  return {
+    // Vivado's blanking pass, and then the design.
+    load: write(2 * pass),
+    save: write(0) + read(2 * stateFrames),
+    clear: write(pass),
+  };
+}
