@@ -1,87 +1,16 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { text } from 'node:stream/consumers';
-import { createLogger, startAgent } from '#agent';
-import { admitDesign, defaultVirtualBoard, formatBoardFile } from '#design';
+import { createLogger } from '#agent';
+import { formatBoardFile } from '#design';
 import { startEmulator } from '#emulator';
-import { lfsr } from '#examples';
 import { resultsFromWire } from '#protocol';
+import { boardFile, builds, cleanups, ENDLESS, EXPECTED, failure } from './support/agent-orders.js';
+import { openAgent, openFleet, ordersTo, setUp, STEPS } from './support/agent-orders.js';
 import { HOTSEAT, hotseat, scratchFolder } from './support/cli.js';
-import { AGENT_TOKEN, FakeFleet } from './support/fake-fleet.js';
+import { AGENT_TOKEN } from './support/fake-fleet.js';
 import { withPort } from './support/faulty-port.js';
-
-const boardFile = defaultVirtualBoard();
-const { builds } = admitDesign(
-  [{ name: 'lfsr.hsd', bytes: readFileSync(lfsr.package) }],
-  [boardFile.shell],
-);
-const buildFor = (slot) =>
-  builds.find(({ slotName }) => slotName === (slot === 's1' ? 's0' : slot));
-const STEPS = lfsr.steps();
-const EXPECTED = lfsr.expected();
-const ENDLESS = [{ run: { cycles: 1e15 } }];
-
-let cleanups;
-beforeEach(() => (cleanups = []));
-afterEach(async () => {
-  for (const cleanup of cleanups.reverse()) await cleanup();
-});
-
-async function openFleet({ intervalMs, address, offered = builds } = {}) {
-  const fleet = await new FakeFleet(offered, intervalMs).listen(address);
-  cleanups.push(() => fleet.close());
-  return fleet;
-}
-
-async function openAgent(url, { clockHz = Infinity, ...options } = {}) {
-  const agent = await startAgent({
-    boardFile: { ...boardFile, driver: { ...boardFile.driver, clockHz } },
-    ...{ url, token: AGENT_TOKEN, logger: createLogger('silent'), ...options },
-  });
-  cleanups.push(() => agent.close());
-  return agent;
-}
-
-/** Orders, in the shape that tests want them, to the agent that registered last. */
-function ordersTo(fleet, token) {
-  const client = fleet.agent(token);
-  const order = (epoch, { slot = 's0', jobId = 'job' } = {}) => ({ slot, epoch, jobId });
-  return {
-    load(epoch, { slot = 's0', jobId, from, ...job }) {
-      const header = {
-        order: order(epoch, { slot, jobId }),
-        buildDigest: buildFor(slot).digest,
-        ...job,
-      };
-      return client.load([
-        { header: { ...header, snapshotDigest: from?.snapshotDigest } },
-        { snapshotPart: from?.bytes },
-      ]);
-    },
-    async save(epoch, to) {
-      const parts = [];
-      for await (const part of client.save({ order: order(epoch, to) })) parts.push(part);
-      return { ...parts[0].header, bytes: Buffer.concat(parts.map((part) => part.snapshotPart)) };
-    },
-    confirm: (epoch) => client.confirmSave({ order: order(epoch) }),
-    clear: (epoch, to) => client.clear({ order: order(epoch, to) }),
-    call: async (callId, steps, { slot = 's0', jobId = 'job' } = {}) =>
-      resultsFromWire((await client.call({ slot, jobId, callId, steps })).results),
-  };
-}
-
-async function setUp(options) {
-  const fleet = await openFleet(options);
-  const agent = await openAgent(fleet.url, options);
-  return { fleet, agent, orders: ordersTo(fleet) };
-}
-
-const failure = (promise) =>
-  promise.then(
-    () => 'no failure',
-    ({ code }) => code,
-  );
 
 describe('orders', () => {
   test('a job saved on one board ends on another, in another build, with the right answer', async () => {
@@ -185,6 +114,72 @@ describe('orders', () => {
     // The steps of a repeat are not looked at: this is the first call's answer.
     expect(await there.call('a', [])).toEqual(EXPECTED);
   });
+});
+
+describe('checkpoints', () => {
+  const keepRunning = true;
+
+  test('a job goes on through them, and each one resumes to the same outcome', async () => {
+    const { fleet, orders } = await setUp({ clockHz: 200_000 });
+    await orders.load(1, { steps: STEPS });
+    const first = await orders.save(2, { keepRunning });
+    expect(await orders.save(2, { keepRunning })).toEqual(first);
+    expect(await failure(orders.save(2))).toBe('fenced');
+    await orders.confirm(2);
+    const from = await orders.save(3, { keepRunning });
+    const outcome = await fleet.outcomeOf('job');
+    expect(resultsFromWire(outcome.results)).toEqual(EXPECTED);
+    expect(from.cycles).toBeLessThan(outcome.cycles);
+    expect(await orders.save(4, { keepRunning })).toMatchObject({ outcome, snapshotDigest: '' });
+
+    await orders.load(1, { slot: 's2', jobId: 'copy', steps: STEPS, from });
+    await orders.load(1, { slot: 's1', jobId: 'undisturbed', steps: STEPS });
+    expect(await fleet.outcomeOf('copy')).toEqual(outcome);
+    expect(await fleet.outcomeOf('undisturbed')).toEqual(outcome);
+  });
+
+  test("a session's calls wait for them, and are fenced only by the load's epoch", async () => {
+    const { orders } = await setUp({ clockHz: 400_000 });
+    await orders.load(3, { session: true });
+    await orders.save(4, { keepRunning });
+    let results;
+    const call = orders.call('a', STEPS, { loadEpoch: 3 }).then((answer) => (results = answer));
+    for (let epoch = 5; epoch < 9; epoch++) await orders.save(epoch, { keepRunning });
+    await call;
+    expect(results).toEqual(EXPECTED);
+    expect(await failure(orders.call('a', [], { loadEpoch: 2 }))).toBe('fenced');
+  });
+
+  test('one that fails at the port gives the job up, rather than letting it run on damaged', async () => {
+    const emulator = await startEmulator(boardFile.shell);
+    cleanups.push(() => emulator.close());
+    const read = async (count, port) => (await port.read(count)).subarray(count > 1 ? 1 : 0);
+    const { fleet, orders } = await setUp({ board: withPort(emulator, { read }) });
+    await orders.load(1, { steps: ENDLESS });
+    expect(await failure(orders.save(2, { keepRunning }))).toBe('device');
+    await fleet.until(() => fleet.reports.at(-1).slots[0].epoch === 2);
+    expect(fleet.reports.at(-1).slots[0]).toEqual({ slot: 's0', epoch: 2, jobId: '' });
+  });
+});
+
+test('a slot gives its next tenant nothing of a job that was saved, or that ended', async () => {
+  const { fleet, orders } = await setUp();
+  const look = [{ digest: { name: 'state' } }, ...STEPS.filter((step) => 'read' in step)];
+  const seenBy = async (jobId, epoch) => {
+    await orders.load(epoch, { jobId, session: true });
+    return orders.call('a', look, { jobId });
+  };
+  const clean = await seenBy('first', 1);
+  await orders.load(2, { session: true });
+  await orders.call('a', STEPS);
+  expect(await orders.call('b', look)).not.toEqual(clean);
+  await orders.save(3);
+  await orders.confirm(3);
+  expect(await failure(orders.save(4, { jobId: 'second' }))).toBe('not-found');
+  expect(await seenBy('second', 5)).toEqual(clean);
+  await orders.load(6, { steps: STEPS });
+  await fleet.outcomeOf('job');
+  expect(await seenBy('third', 7)).toEqual(clean);
 });
 
 describe('the link to the control plane', () => {

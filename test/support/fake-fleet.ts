@@ -16,6 +16,7 @@ export class FakeFleet {
   leaseMs = 600_000;
   /** Awaited between hearing a report and answering it. */
   beforeReply = async () => undefined;
+  beforeFetch = async () => undefined;
   #heard = new EventEmitter();
   #clients = [];
   #server = new RpcServer(['fleet.proto'], (error) => new HotseatError('internal', String(error)));
@@ -27,6 +28,7 @@ export class FakeFleet {
       this.#heard.emit('request');
     };
     const { fetches } = this;
+    const beforeFetch = () => this.beforeFetch();
     this.#server.add(FleetServiceDefinition, {
       register: async (request, context) => {
         hear(this.registrations, request, context);
@@ -42,6 +44,7 @@ export class FakeFleet {
       },
       async *fetchBuild(request, context) {
         hear(fetches, request, context);
+        await beforeFetch();
         const { bytes } = builds.find(({ digest }) => digest === request.digest);
         yield* [{ part: bytes.subarray(0, 100) }, { part: bytes.subarray(100) }];
       },

@@ -52,6 +52,7 @@ export function timerSlot({ cycleExact = true, log = [] } = {}) {
     registers,
     capabilities: { cycleExact, readback: true },
     isClocked: () => clocked,
+    adopt: () => undefined,
     checkReadable: () => undefined,
     load: () => enter({ cycles: 0, alarm: Infinity, writes: 0 }),
     restore: (_, { bits }) => enter(JSON.parse(bits.toString())),
