@@ -8,7 +8,7 @@ import { promisify } from 'node:util';
 import { EXAMPLES, lfsr, shaChain, sorter } from '#examples';
 import { installedPath } from '#installation';
 import { hotseat, scratchFolder } from './support/cli.js';
-import { eventOfKind, eventually, halves, startStack } from './support/stack.js';
+import { eventually, halves, started, startStack } from './support/stack.js';
 
 const scratch = scratchFolder();
 const FOR_EVER = [{ run: { cycles: 1e12 } }];
@@ -17,12 +17,6 @@ let stack, client, cli;
 function jobFile(spec) {
   writeFileSync(scratch('job.json'), JSON.stringify(spec));
   return scratch('job.json');
-}
-
-async function running(spec) {
-  const { id } = await client.submit(spec);
-  await eventOfKind(client, id, 'started');
-  return client.getJob(id);
 }
 
 const fill = (count, priority) =>
@@ -35,22 +29,15 @@ beforeAll(async () => {
     scratch('board.yaml'),
     'shell: default\ndriver: { kind: emulator, clockHz: 300000 }',
   );
-  stack = await startStack({ boards: [scratch('board.yaml'), scratch('board.yaml')] });
+  stack = await startStack({
+    boards: [scratch('board.yaml'), scratch('board.yaml')],
+    env: { HOTSEAT_MIN_RUN_SECONDS: '0' },
+  });
   const { token } = (await stack.adminCli('tenant', 'create', 'alice', '--json')).json;
   ({ client, cli } = stack.connect(token));
   for (const example of EXAMPLES) await client.pushDesign(example.name, example.package);
 });
-afterEach(async () => {
-  const live = await client.listJobs({
-    states: ['queued', 'starting', 'running', 'saving', 'suspended'],
-  });
-  for (const { id } of live) await client.cancel(id).catch(() => undefined);
-  await eventually(async () =>
-    (await stack.admin.listBoards()).every(({ slots }) =>
-      slots.every(({ state }) => state === 'free'),
-    ),
-  );
-});
+afterEach(() => stack?.clear());
 afterAll(() => stack?.stop());
 
 describe('the command line', () => {
@@ -67,7 +54,7 @@ describe('the command line', () => {
   });
 
   test('suspends, resumes, migrates and cancels, and returns when each has taken effect', async () => {
-    const { id, board } = await running({ design: 'lfsr', steps: FOR_EVER });
+    const { id, board } = await started(client, { design: 'lfsr', steps: FOR_EVER });
     const away = board === 'board-1' ? 'board-2' : 'board-1';
     const job = async (verb, ...flags) => (await cli('job', verb, id, '--json', ...flags)).json;
     expect(await job('suspend')).toMatchObject({ state: 'suspended', held: true, preemptions: 1 });
@@ -106,6 +93,12 @@ describe('the command line', () => {
       () => cli('job', 'submit', jobFile({ design: 'nil', steps: FOR_EVER })),
       3,
       /nil/,
+    ],
+    [
+      'a name that would drive the terminal',
+      () => cli('job', 'submit', 'a\x1b[2J'),
+      2,
+      /a\\u001b\[2J/,
     ],
     ["a tenant's token for an admin's command", () => cli('tenant', 'list'), 5, /admin/],
     [

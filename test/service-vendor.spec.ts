@@ -28,6 +28,7 @@ describeWith(['corpus'], "Vivado's partials, through the service", () => {
     }
     stack = await startStack({
       boards: ['prio', 'prio', 'video', 'video'].map((name) => scratch(name)),
+      env: { HOTSEAT_MIN_RUN_SECONDS: '0' },
     });
     ({ client, cli } = await stack.tenant('alice'));
   });
@@ -113,6 +114,21 @@ describeWith(['corpus'], "Vivado's partials, through the service", () => {
       digest: expect.stringMatching(/^[0-9a-f]{64}$/),
     });
     expect(json.builds).toHaveLength(files.length);
+  });
+
+  test('a design with buried state is refused save, and restarts by default', async () => {
+    await client.pushDesign('grey', video('grey_s4'));
+    await expect(client.openSession({ design: 'grey', onPreempt: 'save' })).rejects.toMatchObject({
+      code: 'refused',
+      message: expect.stringMatching(/buried state \(dsp.*restart or never/),
+    });
+    const [victim, blocker] = [await open('grey', 0), await open('grey', 5)];
+    await victim.run(100);
+    await (await open('grey', 9)).close();
+    await expect(victim.run(100)).rejects.toMatchObject({ code: 'rolled-back' });
+    await victim.run(100);
+    const [ended] = await closeAll([victim, blocker]);
+    expect(ended).toMatchObject({ onPreempt: 'restart', preemptions: 1, rollbacks: 1 });
   });
 
   test('a move from pr_1 to pr_2 is refused for its static routing, and the job runs on', async () => {

@@ -36,6 +36,10 @@ export function commandOf(pid) {
   }
 }
 
+function unlessEnded(error) {
+  if (error.code !== 'refused') throw error;
+}
+
 /** Starts `hotseat dev` on free ports, and returns once it is ready. */
 export async function startStack({ boards = [], data = undefined, env = {} } = {}) {
   const args = ['dev', '--ports', 'auto', '--json', ...boards.flatMap((file) => ['--board', file])];
@@ -61,6 +65,7 @@ export async function startStack({ boards = [], data = undefined, env = {} } = {
     clients.push(client);
     return { token, client, cli: cliAs(token) };
   };
+  const overseer = connect(ready.adminToken).client;
   return {
     ...ready,
     pid: child.pid,
@@ -68,7 +73,21 @@ export async function startStack({ boards = [], data = undefined, env = {} } = {
     adminCli: cliAs(ready.adminToken),
     log: () => log,
     connect,
-    tenant: async (name) => connect((await admin.createTenant(name)).token),
+    tenant: async (name, limits = {}) => connect((await admin.createTenant(name, limits)).token),
+    /** Cancels every job, ends every cordon, and waits until all slots are free. */
+    async clear() {
+      const states = ['queued', 'starting', 'running', 'saving', 'suspended'];
+      const live = await overseer.listJobs({ states });
+      await Promise.all(live.map(({ id }) => overseer.cancel(id).catch(unlessEnded)));
+      for (const { name, cordoned } of await admin.boards.list()) {
+        if (cordoned) await admin.boards.uncordon(name);
+      }
+      await eventually(async () =>
+        (await admin.boards.list()).every(({ slots }) =>
+          slots.every(({ state }) => state === 'free'),
+        ),
+      );
+    },
     /** Returns the exit status. */
     async stop(signal = 'SIGTERM') {
       for (const client of clients) client.close();
@@ -82,6 +101,27 @@ export async function startStack({ boards = [], data = undefined, env = {} } = {
 export async function eventOfKind(client, id, kind) {
   for await (const event of client.events(id)) if (event.kind === kind) return event;
   throw new Error(`job ${id} ended without being ${kind}: ${(await client.getJob(id)).reason}`);
+}
+
+/** Submits a job, and returns it once it has started. */
+export async function started(client, spec) {
+  const { id } = await client.submit(spec);
+  await eventOfKind(client, id, 'started');
+  return client.getJob(id);
+}
+
+/** Polls a job until `test` holds of it, and returns it. */
+export const jobOnce = (client, id, test) =>
+  eventually(async () => {
+    const job = await client.getJob(id);
+    return test(job) && job;
+  });
+
+/** All the events of a job, once it has ended. */
+export async function historyOf(client, id, options = {}) {
+  const events = [];
+  for await (const event of client.events(id, options)) events.push(event);
+  return events;
 }
 
 /** An example's steps, as those that set it going and those that collect its results. */

@@ -34,7 +34,7 @@ export interface Board {
 }
 
 export interface DrainOptions extends RequestOptions {
-  /** Jobs that cannot be saved get this long to finish before they restart elsewhere. */
+  /** `restart` and `never` jobs get this long to finish. The default is an hour. */
   deadlineSeconds?: number;
   /** Returns only once no slot has a job. */
   wait?: boolean;

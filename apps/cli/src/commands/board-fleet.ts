@@ -79,10 +79,7 @@ export function registerFleet(board: Command): void {
   onOneBoard('get', 'show a board of the fleet and its slots').action(show('get'));
   onOneBoard('cordon', 'give a board no new jobs').action(show('cordon'));
   onOneBoard('drain', 'cordon a board and move its jobs off', ' --deadline 10m --wait')
-    .option(
-      '--deadline <duration>',
-      'jobs that cannot be saved get this long, then restart elsewhere (default: 1h)',
-    )
+    .option('--deadline <duration>', 'restart and never jobs get this long to finish (default: 1h)')
     .option('--wait', 'return once no slot has a job')
     .addOption(
       new Option('--timeout <seconds>', 'stop waiting after this long; the drain goes on')
