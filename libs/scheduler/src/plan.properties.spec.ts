@@ -72,6 +72,7 @@ function disturb(model, { kind, target }) {
   const { slots, jobs, tenants } = model.fleet;
   const place = slots[target % slots.length];
   const one = model.job(place.jobId) ?? jobs[target % jobs.length];
+  const home = slots.find(({ jobId }) => jobId === one?.id);
   if (kind === 'cordon') place.cordoned = !place.cordoned;
   if (kind === 'drain') place.drainBy = model.now + 1000;
   if (kind === 'limit') tenants[target % 3].maxSlots = target % 4;
@@ -80,7 +81,7 @@ function disturb(model, { kind, target }) {
   if (kind === 'end') model.end(one);
   if (kind === 'hold') one.held = !one.held;
   if (kind === 'migrate') {
-    one.migration = { from: place.id, board: target % 2 ? null : 'b1', slot: null };
+    one.migration = { from: (home ?? place).id, board: target % 2 ? null : 'b1', slot: null };
   }
 }
 

@@ -102,7 +102,7 @@ describe('fair share', () => {
     expect(shares({ weight: 0 }, { weight: 1e9 }, 25)).toEqual([5, 20]);
   });
 
-  test('a tenant with all of the past usage and half of the weight gets a third of the credit', () => {
+  test('a tenant with all of the past usage and half of the weight gets a quarter of the slots', () => {
     expect(shares({ usage: 1e9 }, {})).toEqual([3, 9]);
   });
 
@@ -137,6 +137,9 @@ describe('reservations', () => {
     ['a migration goes where it was asked to', [running('j', away('j', { board: 'b', slot: '1' })), slot('a/1'), slot('b/0'), slot('b/1')], ['reserve j b/1', 'save j: migration']],
     ['a migration may preempt, even at the limit', [tenant('acme', { maxSlots: 1 }), running('j', { ...away('j'), priority: 1 }), running('x', other)], ['save x: priority for j', 'save j: migration']],
     ['a job with nowhere to migrate runs on', [running('j', away('j')), running('x')], []],
+    ['in a large fleet, a migrant does not take its own slot', [sliced, running('j', away('j')), allRunning(jobs('acme', 70, never))], []],
+    ['in a large fleet, each migrant gets a slot of its own', [running('j', away('j')), running('k', away('k')), slots(70)], ['reserve j s0', 'save j: migration', 'reserve k s1', 'save k: migration']],
+    ['one that a lowered limit has no room for is dropped', [tenant('acme', { maxSlots: 1 }), leaving('a'), slot('r', { reservedFor: 'j' }), job('j')], ['release j r']],
     ['a half-made migration is finished', [running('j', away('j')), slot('a', { reservedFor: 'j' })], ['save j: migration']],
   ]);
 

@@ -25,7 +25,7 @@ function whyNoSlot(pass: Pass, job: JobView): WaitReason {
     if (!account.hasRoom) return WAIT_REASONS.atLimit;
     if (account.barsNever(job)) return WAIT_REASONS.atNeverLimit;
   } else {
-    const runner = pass.homes.get(job.id)?.runner;
+    const runner = pass.layout.homes.get(job.id)?.runner;
     if (runner && !howOnRequest(runner)) return WAIT_REASONS.immovable;
   }
   if (!fit.some((group) => group.online > 0)) return WAIT_REASONS.offline;

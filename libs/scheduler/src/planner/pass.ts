@@ -35,10 +35,10 @@ export class Pass {
   readonly margins: Margins;
   /** Every job that was running when the pass began. */
   readonly runners: Runner[] = [];
-  /** The slot that each job is in, whether it is coming, staying or going. */
-  readonly homes = new Map<string, Seat>();
   /** The slot that each job has been given. */
   readonly given = new Map<string, Seat>();
+  /** Open seats that are free already. */
+  freeSeats = 0;
   wakeAt: number | null = null;
 
   constructor(
@@ -49,9 +49,8 @@ export class Pass {
     this.layout = new Layout(fleet.slots, now);
     this.margins = new Margins(fleet.headroom);
     for (const seat of this.layout.seats) {
-      const { jobId, state, leaving, quarantinedUntil } = seat.slot;
+      const { state, leaving, quarantinedUntil } = seat.slot;
       this.isDue(quarantinedUntil);
-      if (jobId !== null) this.homes.set(jobId, seat);
       if (state === 'free' || (state === 'changing' && leaving)) this.open(seat);
     }
     for (const job of fleet.jobs) {
@@ -86,10 +85,12 @@ export class Pass {
   /** Books a seat to a job, without an action. */
   give(job: JobView, seat: Seat): void {
     const account = this.accounts.of(job);
-    const home = job.state === 'waiting' ? undefined : this.homes.get(job.id);
+    const home = job.state === 'waiting' ? undefined : this.layout.homes.get(job.id);
     if (!home?.runner) account.count(job, 1);
+    // The job cannot start until one of these is left, so the two never count together.
     if (home) this.stopLingering(home);
-    if (seat.lingers === account) this.stopLingering(seat);
+    else if (seat.lingers === account) this.stopLingering(seat);
+    if (seat.slot.state === 'free') this.freeSeats--;
     this.given.set(job.id, seat);
     seat.open = false;
     this.margins.count(seat.slot.pool, -1);
@@ -134,6 +135,7 @@ export class Pass {
   private open(seat: Seat): void {
     if (!seat.usable) return;
     seat.open = true;
+    if (seat.slot.state === 'free') this.freeSeats++;
     this.margins.count(seat.slot.pool, 1);
   }
 
@@ -143,7 +145,7 @@ export class Pass {
   }
 
   private seatJob(job: JobView): void {
-    const seat = this.homes.get(job.id);
+    const seat = this.layout.homes.get(job.id);
     if (!seat) return;
     const { slot } = seat;
     const account = this.accounts.of(job);

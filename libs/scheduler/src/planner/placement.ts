@@ -37,6 +37,7 @@ const rankOf = ({ job, account }: Claim): number =>
 
 /** Moves a job that is no more urgent to a free slot which the claimant cannot use itself. */
 function makeRoom(pass: Pass, victims: Victims, claim: Claim): boolean {
+  if (pass.freeSeats === 0) return false;
   const rank = rankOf(claim);
   let best: { mover: Runner; to: Seat } | undefined;
   for (const group of claim.fit) {
@@ -72,7 +73,7 @@ function placeWaiting(pass: Pass, victims: Victims, claim: Claim): boolean {
 /** A running job gives up a slot as it takes one, so it competes as if it had already left. */
 function placeMigrant(pass: Pass, victims: Victims, claim: Claim): boolean {
   const { job, account, fit } = claim;
-  const runner = pass.homes.get(job.id)?.runner;
+  const runner = pass.layout.homes.get(job.id)?.runner;
   if (!runner || !howOnRequest(runner)) return false;
   const seat = openSeat(pass, job, fit, Infinity);
   let preemption: Preemption | undefined;

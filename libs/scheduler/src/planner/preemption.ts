@@ -25,6 +25,7 @@ const bySurplus: Order<Runner> = (a, b) =>
 
 /** A job must not be put where headroom would evict it again. */
 function mayReplace(pass: Pass, { job, account }: Claim, victim: Runner): boolean {
+  if (victim.job === job) return false;
   const own = victim.account === account;
   if (!own && !account.hasRoom) return false;
   const guaranteed = account.borrowed + (own ? 0 : 1) <= 0;

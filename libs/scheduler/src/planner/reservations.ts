@@ -7,11 +7,12 @@ import type { Seat } from './seats.js';
 function stillHolds(pass: Pass, job: JobView, seat: Seat): boolean {
   if (!seat.open || job.held || job.asleep || pass.given.has(job.id)) return false;
   if (!buildFor(job, seat.slot) || (job.onPreempt === 'save' && !seat.slot.readback)) return false;
-  const home = job.state === 'waiting' ? undefined : pass.homes.get(job.id);
+  const home = job.state === 'waiting' ? undefined : pass.layout.homes.get(job.id);
   if (home?.runner) return job.migration !== null && howOnRequest(home.runner) !== undefined;
   if (job.state !== 'waiting' && !home?.lingers) return false;
   const account = pass.accounts.of(job);
-  return account.held < account.maxSlots && !account.barsNever(job);
+  const replaced = Number(home !== undefined || seat.lingers === account);
+  return account.held + account.lingering - replaced < account.maxSlots && !account.barsNever(job);
 }
 
 /** Nobody takes a reserved slot, not even a more urgent job: that is what ends a preemption. */
@@ -36,7 +37,7 @@ export function honourReservations(pass: Pass): void {
 
 /** A job that was asked to migrate runs on until it has somewhere to go. */
 export function leaveForReservation(pass: Pass, job: JobView): void {
-  const runner = job.state === 'running' ? pass.homes.get(job.id)?.runner : undefined;
+  const runner = job.state === 'running' ? pass.layout.homes.get(job.id)?.runner : undefined;
   const how = runner && howOnRequest(runner);
   if (how) pass.evict(runner, how, 'migration');
 }
