@@ -6,11 +6,10 @@ import { Log } from '../runtime/log.js';
 import { Loops } from '../runtime/loops.js';
 import { Settings } from '../runtime/settings.js';
 import { Executor } from './executor.js';
+import { Pace } from './pace.js';
 import { CONCURRENCY, openQueue, type Delivery, type OperationQueue } from './queue.js';
 
 const SWEEP_MS = 500;
-/** An operation that takes longer goes on without its worker, so dead boards hold up no others. */
-const WORKER_PATIENCE_MS = 500;
 
 const TAKE_OVERDUE = `
   UPDATE operations SET "dueAt" = now() + $1 * interval '1 millisecond'
@@ -30,6 +29,7 @@ export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
     private readonly database: Database,
     private readonly feed: ChangeFeed,
     private readonly executor: Executor,
+    private readonly pace: Pace,
     private readonly settings: Settings,
     private readonly loops: Loops,
     private readonly log: Log,
@@ -68,7 +68,7 @@ export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
   private async work(delivery: Delivery): Promise<void> {
     this.busyWorkers += 1;
     await new Promise<void>((release) => {
-      const timer = setTimeout(release, WORKER_PATIENCE_MS);
+      const timer = setTimeout(release, this.pace.patienceMs);
       void this.deliver(delivery).then(() => {
         clearTimeout(timer);
         release();

@@ -10,8 +10,9 @@ import { REDELIVERY_MS } from '../ledger/transitions.js';
 import { Log } from '../runtime/log.js';
 import { Settings } from '../runtime/settings.js';
 import { Orders, type Completion } from './orders.js';
+import { Pace } from './pace.js';
 import type { Delivery } from './queue.js';
-import { backoffMs, giveUp, isHopeless, timeoutMs } from './retries.js';
+import { backoffMs, giveUp, isHopeless } from './retries.js';
 
 const NOTE_FAILURE = `
   UPDATE operations
@@ -32,6 +33,7 @@ export class Executor {
     private readonly ledger: Ledger,
     private readonly orders: Orders,
     private readonly links: AgentLinks,
+    private readonly pace: Pace,
     private readonly settings: Settings,
     private readonly log: Log,
   ) {}
@@ -41,8 +43,10 @@ export class Executor {
     if (!current) return undefined;
     let completion: Completion;
     try {
-      const call = { timeoutMs: timeoutMs(delivery.failures) };
+      const began = performance.now();
+      const call = { timeoutMs: this.pace.timeoutMs(delivery.failures) };
       completion = await this.orders.give(current.slot, current.job, call);
+      this.pace.note(performance.now() - began);
     } catch (error) {
       if (!(error instanceof HotseatError)) throw error;
       return this.failed(delivery, current.slot, error);

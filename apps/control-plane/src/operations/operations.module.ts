@@ -4,6 +4,10 @@ import { SnapshotsModule } from '../snapshots/snapshots.module.js';
 import { Dispatcher } from './dispatcher.js';
 import { Executor } from './executor.js';
 import { Orders } from './orders.js';
+import { Pace } from './pace.js';
 
-@Module({ imports: [FleetModule, SnapshotsModule], providers: [Dispatcher, Executor, Orders] })
+@Module({
+  imports: [FleetModule, SnapshotsModule],
+  providers: [Dispatcher, Executor, Orders, Pace],
+})
 export class OperationsModule {}

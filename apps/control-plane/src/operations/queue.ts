@@ -52,6 +52,12 @@ export function openQueue(settings: QueueSettings): OperationQueue {
       await queue.addBulk(deliveries.map((data) => ({ name: 'operation', data, opts })));
     },
     async close() {
+      if (!connection) {
+        // On Postgres, a close during the opening leaves the listening connection open, and a
+        // forced one leaves the timer of the worker's wait.
+        await Promise.allSettled([worker.waitUntilReady(), queue.waitUntilReady()]);
+        void worker.getBackend().disconnectBlocking();
+      }
       await Promise.allSettled([worker.close(true), queue.close()]);
       connection?.disconnect();
     },

@@ -9,8 +9,7 @@ import { endOperation, evict, lose, terminate } from '../ledger/transitions.js';
 const TRIES = 3;
 const FIRST_BACKOFF_MS = 100;
 const MAX_BACKOFF_MS = 5000;
-const FIRST_TIMEOUT_MS = 3000;
-const MAX_TIMEOUT_MS = 120_000;
+
 /** Giving up a save loses work, so it is waited for longer than a load. */
 const LEASES_OF_PATIENCE: Partial<Record<SlotRecord['state'], number>> = {
   saving: 4,
@@ -23,10 +22,6 @@ const MAX_FAILED_STARTS = 5;
 
 export const backoffMs = (failures: number): number =>
   Math.min(FIRST_BACKOFF_MS * 2 ** (failures - 1), MAX_BACKOFF_MS);
-
-/** Short at first, to recover soon from a lost reply. A slow order goes on, and its repeat joins it. */
-export const timeoutMs = (failures: number): number =>
-  Math.min(FIRST_TIMEOUT_MS * 2 ** failures, MAX_TIMEOUT_MS);
 
 /** Errors that would recur in any slot. */
 const isJobsFault = (error: HotseatError): boolean =>
