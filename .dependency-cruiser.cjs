@@ -1,4 +1,4 @@
-const PURE = '^libs/(bitstream|codecs|context|design|document|errors|jobfile|scheduler)/';
+const PURE = '^libs/(bitstream|codecs|context|design|document|errors|jobfile|scheduler|trace)/';
 
 const rule = (name, from, to) => ({ name, severity: 'error', from, to });
 
@@ -15,7 +15,7 @@ module.exports = {
     rule(
       'libs-are-used-through-their-index',
       { path: '^((?:apps|libs)/[^/]+)/' },
-      { path: '^(apps|libs)/', pathNot: ['^$1/', '^[^/]+/[^/]+/src/(devices/)?index\\.ts$'] },
+      { path: '^(apps|libs)/', pathNot: ['^$1/', '^[^/]+/[^/]+/src/(devices/|client/)?index\\.ts$'] },
     ),
     // The emulator is the judge of the other code, so it may share facts with it but no logic.
     rule(
@@ -32,6 +32,11 @@ module.exports = {
       'agent-and-sdk-stay-small',
       { path: '^(apps/agent|libs/sdk)/' },
       { path: '^(apps/control-plane|libs/netlist)/|node_modules/(@nestjs|@prisma|pg|bullmq)/' },
+    ),
+    rule(
+      'sdk-loads-no-server',
+      { path: '^libs/sdk/' },
+      { path: '^libs/protocol/src/index\\.ts$', dependencyTypesNot: ['type-only'] },
     ),
     rule('no-cycles', {}, { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } }),
     rule('every-import-resolves', {}, { couldNotResolve: true }),

@@ -1,12 +1,13 @@
 export default {
-  roots: ['apps', 'libs', 'test'],
+  roots: ['apps', 'chaos', 'libs', 'test'],
   testMatch: ['**/*.spec.ts'],
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': '@swc/jest' },
   moduleNameMapper: {
     '^#(agent|control-plane)$': '<rootDir>/apps/$1/src/index.ts',
+    '^#protocol/client$': '<rootDir>/libs/protocol/src/client/index.ts',
     '^#bitstream/devices$': '<rootDir>/libs/bitstream/src/devices/index.ts',
-    '^#(bitstream|board|codecs|context|design|document|emulator|errors|examples|installation|jobfile|local-postgres|netlist|protocol|scheduler|sdk)$':
+    '^#(bitstream|board|codecs|context|design|document|emulator|errors|examples|installation|jobfile|local-postgres|netlist|protocol|scheduler|sdk|trace)$':
       '<rootDir>/libs/$1/src/index.ts',
     '^(\\.{1,2}/.*)\\.js$': '$1',
   },

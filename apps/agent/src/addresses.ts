@@ -1,4 +1,5 @@
 import { HotseatError } from '#errors';
+import { Transport } from '#protocol';
 
 const HOST_AND_PORT = /^(\[[0-9a-f:.]+\]|[\w.-]+):(\d{1,5})$/i;
 const EVERY_INTERFACE = ['0.0.0.0', '[::]'];
@@ -20,9 +21,10 @@ export const controlPlaneAddresses = (url: string): string[] =>
 function controlPlaneAddress(url: string): string {
   const address = url
     .trim()
-    .replace(/^(grpc|http):\/\//i, '')
+    .replace(/^(grpcs?|https?):\/\//i, '')
     .replace(/\/$/, '');
-  return checkAddress("the control plane's address (HOTSEAT_URL)", address);
+  const scheme = /^\s*\w+s:\/\//i.test(url) ? 'grpcs://' : '';
+  return scheme + checkAddress("the control plane's address (HOTSEAT_URL)", address);
 }
 
 /** Checks that the control plane can be told where to find an agent that listens on `listen`. */
@@ -36,4 +38,7 @@ export function checkReachable(listen: string, advertise: string | undefined): v
       `${listen} does not tell the control plane where this agent is. Add --advertise HOST:PORT.`,
     );
   }
+  // Refuses plaintext beyond loopback, or the wrong certificate, before the board is opened.
+  const transport = new Transport();
+  for (const end of [listen, advertise ?? listen]) transport.serving(end, 'board');
 }

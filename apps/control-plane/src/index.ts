@@ -5,6 +5,9 @@ import type { NestExpressApplication } from '@nestjs/platform-express';
 import type { AddressInfo } from 'node:net';
 import { HotseatError, messageOf } from '#errors';
 import { AppModule } from './app.module.js';
+import { Providers } from './autoscaler/providers/providers.js';
+import { BlobsService } from './blobs/blobs.service.js';
+import { readMasterKeys } from './blobs/master-keys.js';
 import { migrate } from './database/migrations.js';
 import { RpcHost } from './rpc/rpc-host.js';
 import { Log } from './runtime/log.js';
@@ -27,13 +30,19 @@ async function listenHttp(app: NestExpressApplication, address: string): Promise
       const message = `cannot listen on ${address}: ${messageOf(error)}. Choose another address.`;
       throw new HotseatError('unavailable', message);
     });
-  return `http://${host}:${(server.address() as AddressInfo).port}`;
+  return `${host}:${(server.address() as AddressInfo).port}`;
 }
 
 export async function startControlPlane(
   environment: Record<string, string | undefined>,
 ): Promise<ControlPlane> {
   const settings = new Settings(environment);
+  const { transport } = settings;
+  const { HOTSEAT_GRPC_LISTEN: grpcAddress, HOTSEAT_HTTP_LISTEN: httpAddress } = settings.values;
+  // These refuse before any socket is opened.
+  readMasterKeys(settings);
+  transport.serving(grpcAddress, 'control-plane');
+  const httpsOptions = transport.serving(httpAddress);
   const log = new Log(settings.values.HOTSEAT_LOG);
   for (const name of await migrate(settings.values.DATABASE_URL))
     log.info(`applied migration ${name}`);
@@ -41,10 +50,14 @@ export async function startControlPlane(
     logger: false,
     abortOnError: false,
     forceCloseConnections: true,
+    httpsOptions,
   });
   try {
-    const http = await listenHttp(app, settings.values.HOTSEAT_HTTP_LISTEN);
-    const grpc = await app.get(RpcHost).listen(settings.values.HOTSEAT_GRPC_LISTEN);
+    await app.get(BlobsService).open();
+    await app.init();
+    const http = `${httpsOptions ? 'https' : 'http'}://${await listenHttp(app, httpAddress)}`;
+    const grpc = await app.get(RpcHost).listen(grpcAddress, transport);
+    app.get(Providers).listeningOn(grpc);
     log.info({ grpc, http }, 'ready');
     return { grpc, http, stop: () => app.close() };
   } catch (error) {

@@ -43,8 +43,9 @@ interface Accepted {
 function accept(
   { partial: file, logicLocations, cellMap }: Upload,
   shells: readonly Shell[],
+  maxBytes: number,
 ): Accepted {
-  const partial = readPartial(file);
+  const partial = readPartial(file, maxBytes);
   const { shell, slot } = matchSlot(partial, shells);
   const { device, blanking, frames } = partial;
   const sources = {
@@ -97,17 +98,17 @@ function requireFreeSlot(accepted: Accepted[], next: Accepted): void {
 }
 
 /** Compressed files can stand for far more frames than their size suggests. */
-function requireWithinLimits(accepted: Accepted[]): void {
+function requireWithinLimits(accepted: Accepted[], maxBytes: number): void {
   const size = accepted.reduce(
     (sum, { build: { home, blanking, frames } }) =>
       sum +
       (blanking.size + frames.size) * home.device.family.frameWords * Uint32Array.BYTES_PER_ELEMENT,
     0,
   );
-  if (accepted.length <= MAX_SLOTS && size <= MAX_DESIGN_BYTES) return;
+  if (accepted.length <= MAX_SLOTS && size <= maxBytes) return;
   throw new HotseatError(
     'too-large',
-    `a design may have ${MAX_SLOTS} builds and ${MAX_DESIGN_BYTES} bytes of frames. Push fewer builds.`,
+    `a design may have ${MAX_SLOTS} builds and ${maxBytes} bytes of frames. Push fewer builds.`,
   );
 }
 
@@ -141,15 +142,20 @@ function summarise({ shell, build }: Accepted): AdmittedBuild {
 /**
  * Checks a push (packages, or partials with their `.ll` and `.cells` files) against the shells that
  * boards have, and keeps only its frames. Throws at the first file that may not be loaded.
+ * `maxBytes` bounds what each file expands to, and the frames of all of them together.
  */
-export function admitDesign(files: readonly NamedFile[], shells: readonly Shell[]): AdmittedDesign {
+export function admitDesign(
+  files: readonly NamedFile[],
+  shells: readonly Shell[],
+  { maxBytes = MAX_DESIGN_BYTES }: { maxBytes?: number } = {},
+): AdmittedDesign {
   const accepted: Accepted[] = [];
-  for (const { uploads, packaged } of groupUploads(files)) {
+  for (const { uploads, packaged } of groupUploads(files, maxBytes)) {
     for (const upload of uploads) {
-      const next = accept(upload, packaged ? [packaged.shell] : shells);
+      const next = accept(upload, packaged ? [packaged.shell] : shells, maxBytes);
       requireFreeSlot(accepted, next);
       accepted.push(next);
-      requireWithinLimits(accepted);
+      requireWithinLimits(accepted, maxBytes);
     }
     if (packaged)
       requireRoom(packaged.name, packaged.shell, accepted.slice(-uploads.length), shells);

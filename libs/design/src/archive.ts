@@ -17,17 +17,17 @@ export function zip(files: Record<string, Uint8Array>): Uint8Array {
   return zipSync(files, { mtime: new Date(2000, 0, 1) });
 }
 
-function declaredSizes(bytes: Uint8Array, name: string): Map<string, number> {
+function declaredSizes(bytes: Uint8Array, name: string, maxBytes: number): Map<string, number> {
   const sizes = new Map<string, number>();
   let entries = 0;
   let total = 0;
   unzipSync(bytes, {
     filter(entry) {
       total += entry.originalSize;
-      if (total > MAX_DESIGN_BYTES || ++entries > MAX_ENTRIES) {
+      if (total > maxBytes || ++entries > MAX_ENTRIES) {
         throw new HotseatError(
           'too-large',
-          `${name} expands past the limit of ${MAX_DESIGN_BYTES} bytes or ${MAX_ENTRIES} files. Package fewer builds.`,
+          `${name} expands past the limit of ${maxBytes} bytes or ${MAX_ENTRIES} files. Package fewer builds.`,
         );
       }
       sizes.set(entry.name, entry.originalSize);
@@ -38,10 +38,14 @@ function declaredSizes(bytes: Uint8Array, name: string): Map<string, number> {
 }
 
 /** Inflates in steps, so that an entry which understates its size is stopped early. */
-export function unzip(bytes: Uint8Array, name: string): Map<string, Uint8Array> {
+export function unzip(
+  bytes: Uint8Array,
+  name: string,
+  maxBytes = MAX_DESIGN_BYTES,
+): Map<string, Uint8Array> {
   const files = new Map<string, Uint8Array>();
   try {
-    const room = declaredSizes(bytes, name);
+    const room = declaredSizes(bytes, name, maxBytes);
     const reader = new Unzip((entry) => {
       const chunks: Uint8Array[] = [];
       entry.ondata = (error, chunk, final) => {

@@ -68,8 +68,8 @@ function pair(files: readonly NamedFile[]): Upload[] {
   return uploads;
 }
 
-function unpacked({ name, bytes }: NamedFile): UploadGroup {
-  const { shell, builds } = readPackage(bytes, name);
+function unpacked({ name, bytes }: NamedFile, maxBytes: number): UploadGroup {
+  const { shell, builds } = readPackage(bytes, name, maxBytes);
   const uploads = builds.map(({ slot, bitstream, logicLocations, cellMap }) => ({
     partial: { name: `${name} (${slot}.bit)`, bytes: bitstream },
     logicLocations: logicLocations && { name: `${name} (${slot}.ll)`, bytes: logicLocations },
@@ -79,7 +79,10 @@ function unpacked({ name, bytes }: NamedFile): UploadGroup {
 }
 
 /** Sorts a push into partials and their companions. Packages are opened one at a time. */
-export function* groupUploads(files: readonly NamedFile[]): Generator<UploadGroup> {
+export function* groupUploads(
+  files: readonly NamedFile[],
+  maxBytes = MAX_DESIGN_BYTES,
+): Generator<UploadGroup> {
   if (files.length === 0)
     throw invalid('a design needs at least one file. Push a .hsd package or partial bitstreams.');
   const size = files.reduce((sum, { bytes }) => sum + bytes.length, 0);
@@ -90,5 +93,5 @@ export function* groupUploads(files: readonly NamedFile[]): Generator<UploadGrou
     );
   }
   yield { uploads: pair(files.filter(({ bytes }) => !isZip(bytes))) };
-  for (const file of files.filter(({ bytes }) => isZip(bytes))) yield unpacked(file);
+  for (const file of files.filter(({ bytes }) => isZip(bytes))) yield unpacked(file, maxBytes);
 }

@@ -77,8 +77,12 @@ export function writePackage({
   return zip({ [MANIFEST]: Buffer.from(`${JSON.stringify(manifest, null, 2)}\n`), ...files });
 }
 
-export function readPackage(bytes: Uint8Array, name = 'the package'): DesignPackage {
-  const files = isZip(bytes) ? unzip(bytes, name) : undefined;
+export function readPackage(
+  bytes: Uint8Array,
+  name = 'the package',
+  maxBytes?: number,
+): DesignPackage {
+  const files = isZip(bytes) ? unzip(bytes, name, maxBytes) : undefined;
   const manifestBytes = files?.get(MANIFEST);
   if (!files || !manifestBytes) {
     throw new HotseatError(

@@ -52,8 +52,8 @@ function checkPackets(name: string, { device, packets }: DecodedStream, words: U
 }
 
 /** Decodes a partial to its frames, and refuses whatever no slot of any shell could take. */
-export function readPartial({ name, bytes }: NamedFile): PartialBitstream {
-  const { form, header, words } = readBitstream(bytes, name);
+export function readPartial({ name, bytes }: NamedFile, maxBytes?: number): PartialBitstream {
+  const { form, header, words } = readBitstream(bytes, name, { maxBytes });
   const stream = decodeStream(words, name);
   const { device, frames, blanking, mask } = stream;
   if (!stream.partial) {

@@ -1,10 +1,11 @@
-import { Client, credentials, Metadata } from '@grpc/grpc-js';
-import type { ChannelCredentials, MethodDefinition, ServiceError } from '@grpc/grpc-js';
+import { Client, Metadata } from '@grpc/grpc-js';
+import type { MethodDefinition, ServiceError } from '@grpc/grpc-js';
 import { once } from 'node:events';
 import { HotseatError } from '#errors';
 import { grpcDefinition } from './service.js';
 import type { Method, RequestOf, ResponseOf, Service, Sparse } from './service.js';
 import { fromStatus } from './status.js';
+import { Transport } from './tls/transport.js';
 
 export interface CallOptions {
   signal?: AbortSignal;
@@ -12,10 +13,13 @@ export interface CallOptions {
 }
 
 export interface ConnectionOptions {
-  /** HOST:PORT. */
+  /** HOST:PORT, perhaps after `grpcs://`. */
   address: string;
   token?: string;
-  credentials?: ChannelCredentials;
+  /** The default comes from the environment. */
+  transport?: Transport;
+  /** For a call to an agent: the board that its certificate must name. */
+  board?: string;
 }
 
 type Many<T> = Iterable<T> | AsyncIterable<T>;
@@ -56,7 +60,7 @@ class Channel {
   private readonly metadata = new Metadata();
   private readonly address: string;
 
-  constructor({ address, token, credentials: given }: ConnectionOptions) {
+  constructor({ address, token, transport = new Transport(), board }: ConnectionOptions) {
     if (token && !/^[\x21-\x7e]+$/.test(token)) {
       throw new HotseatError(
         'unauthenticated',
@@ -65,7 +69,8 @@ class Channel {
     }
     if (token) this.metadata.set('authorization', `Bearer ${token}`);
     this.address = address;
-    this.client = new Client(address, given ?? credentials.createInsecure(), CHANNEL_OPTIONS);
+    const [target, credentials, options] = transport.channelTo(address, board);
+    this.client = new Client(target, credentials, { ...CHANNEL_OPTIONS, ...options });
   }
 
   private argumentsOf(wire: Wire) {

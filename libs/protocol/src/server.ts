@@ -9,12 +9,17 @@ import { installedPath } from '#installation';
 import { grpcDefinition } from './service.js';
 import type { Method, RequestOf, ResponseOf, Service, Sparse } from './service.js';
 import { toStatus } from './status.js';
+import { identityIn, type Identity } from './tls/identity.js';
+import { ListenerCredentials, MUTUAL, requireCaller } from './tls/listener.js';
+import { Transport } from './tls/transport.js';
 
 export interface CallContext {
   /** The bearer token, or empty. */
   token: string;
   /** Aborts when the caller goes away. */
   signal: AbortSignal;
+  /** Whose certificate came with the call. Set for the services that take mutual TLS. */
+  peer?: Identity;
 }
 
 export type Handler<M extends Method, Context = CallContext> = (
@@ -54,6 +59,8 @@ function contextOf(call: Call): CallContext {
 export class RpcServer {
   private readonly server = new Server();
   private readonly health = new HealthImplementation({ '': 'SERVING' });
+  private role?: Identity['role'];
+  private secure = false;
 
   /** `explain` turns a failure that is not a `HotseatError` into one, and may log it. */
   constructor(
@@ -67,10 +74,12 @@ export class RpcServer {
   }
 
   add<S extends Service>(service: S, handlers: Handlers<S>): this {
+    const mutual = MUTUAL[service.fullName];
+    this.role ??= mutual?.server;
     const bound = Object.entries(service.methods).map(([key, method]) => {
       const handler = (handlers as Record<string, UntypedHandler>)[key].bind(handlers);
       const serve = (call: unknown, reply?: sendUnaryData<unknown>): void =>
-        void this.serve(method, handler, call as Call, reply);
+        void this.serve(method, mutual?.caller, handler, call as Call, reply);
       return [key, serve] as const;
     });
     this.server.addService(grpcDefinition(service), Object.fromEntries(bound));
@@ -80,12 +89,18 @@ export class RpcServer {
 
   private async serve(
     method: Method,
+    caller: Identity['role'] | undefined,
     handler: UntypedHandler,
     call: Call,
     reply?: sendUnaryData<unknown>,
   ): Promise<void> {
     const context = contextOf(call);
     try {
+      if (caller && this.secure) {
+        // grpc-js gives a certificate only if it is from our authority.
+        context.peer = identityIn(call.getAuthContext().sslPeerCertificate?.subjectaltname);
+        requireCaller(context.peer, caller);
+      }
       const input = method.requestStream ? call.iterator({ destroyOnReturn: false }) : call.request;
       const output = handler(input, context);
       if (reply) {
@@ -107,9 +122,14 @@ export class RpcServer {
   }
 
   /** Listens on HOST:PORT, and returns the address with the port that was bound. */
-  listen(address: string, credentials = ServerCredentials.createInsecure()): Promise<string> {
+  async listen(address: string, transport = new Transport()): Promise<string> {
+    const tls = transport.serving(address, this.role);
+    this.secure = tls !== undefined;
+    const credentials = tls
+      ? new ListenerCredentials(tls, this.role === 'board')
+      : ServerCredentials.createInsecure();
     return new Promise((resolve, reject) => {
-      this.server.bindAsync(address, credentials, (error, port) => {
+      this.server.bindAsync(`dns:${address}`, credentials, (error, port) => {
         if (!error) {
           resolve(address.replace(/(:\d+)?$/, `:${port}`));
           return;

@@ -7,12 +7,13 @@ test.each([
   ['HTTP://127.0.0.1:9000/', '127.0.0.1:9000'],
   ['a:1, grpc://b,a:1,', 'a:1 b:7420'],
   ['[::1]:9000', '[::1]:9000'],
+  ['https://a, GRPCS://b', 'grpcs://a:443 grpcs://b:7420'],
 ])('%j means %s', (url, address) => {
   expect(parseAddresses(url)).toEqual(address.split(' '));
 });
 
 test.each([
-  'https://localhost:1',
+  'ftp://localhost:1',
   'localhost:0',
   'localhost:70000',
   'localhost:1/path',

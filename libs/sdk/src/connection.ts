@@ -1,5 +1,10 @@
 import { HotseatError } from '#errors';
-import { connectReplicas, DEFAULT_SILENCE_MS, type Service, type ServiceClient } from '#protocol/client';
+import {
+  connectReplicas,
+  DEFAULT_SILENCE_MS,
+  type Service,
+  type ServiceClient,
+} from '#protocol/client';
 import { Transport, type TransportOptions } from '#protocol/client';
 import { parseAddresses } from './address.js';
 import { Backoff, isLoss, paced } from './retries.js';
@@ -58,7 +63,12 @@ export class Connection<S extends Service> {
     this.silenceMs = options.silenceMs ?? DEFAULT_SILENCE_MS;
     this.servers = addresses.length;
     const transport = new Transport(process.env, options.tls);
-    const stubs = connectReplicas(service, { addresses, token, transport, silenceMs: this.silenceMs });
+    const stubs = connectReplicas(service, {
+      addresses,
+      token,
+      transport,
+      silenceMs: this.silenceMs,
+    });
     this.stubs = paced(service, stubs, this.reconnectMs);
   }
 

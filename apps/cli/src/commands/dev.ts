@@ -9,9 +9,10 @@ interface Options extends JsonOption {
   data?: string;
   board?: string[];
   ports?: 'auto';
+  tls?: boolean;
 }
 
-function welcome({ grpc, http, adminToken, boards }: Stack, data: string | undefined): string {
+function welcome({ grpc, http, adminToken, ca, boards }: Stack, data: string | undefined): string {
   const summary = fields({
     gRPC: grpc,
     HTTP: http,
@@ -25,21 +26,30 @@ ${summary}
 
 To use it, in another terminal:
 
-  export HOTSEAT_URL=${grpc}
+  export HOTSEAT_URL=${grpc}${ca ? ` HOTSEAT_TLS_CA=${ca}` : ''}
   export HOTSEAT_TOKEN=$(HOTSEAT_TOKEN=${adminToken} hotseat tenant create me)`;
 }
 
 const dev = (options: Options): Promise<void> =>
   untilStopped(async (signal) => {
     const { withStack } = await import('../dev/stack.js');
-    const { data, board: boardFiles = [], ports } = options;
+    const { data, board: boardFiles = [], ports, tls } = options;
     const log = (line: string): void => console.error(line);
     const onProgress = process.stderr.isTTY ? log : undefined;
     await withStack(
-      { data, boardFiles, autoPorts: ports === 'auto', env: process.env, signal, log, onProgress },
+      {
+        data,
+        boardFiles,
+        tls,
+        autoPorts: ports === 'auto',
+        env: process.env,
+        signal,
+        log,
+        onProgress,
+      },
       async (stack) => {
-        const { grpc, http, adminToken } = stack;
-        report(options, { grpc, http, adminToken }, () => welcome(stack, data));
+        const { grpc, http, adminToken, ca } = stack;
+        report(options, { grpc, http, adminToken, ca }, () => welcome(stack, data));
         if (!stack.signal.aborted) await once(stack.signal, 'abort');
       },
     );
@@ -51,7 +61,7 @@ export function register(program: Command): void {
     .description('run the whole stack here: Postgres, the control plane and emulated boards')
     .option(
       '--data <folder>',
-      'keep the data and the admin token here (default: a temporary folder)',
+      'keep the data, the admin token and the master key here (default: a temporary folder)',
     )
     .option(
       '--board <file>',
@@ -61,12 +71,14 @@ export function register(program: Command): void {
     .addOption(
       new Option('--ports <choice>', 'use free ports, not 7420 and 7421').choices(['auto']),
     )
+    .option('--tls', 'use mutual TLS, with an authority of its own in the data folder')
     .option('--json', 'when ready, print one line: {grpc, http, adminToken}')
     .addHelpText(
       'after',
       `
-It reads the environment that "hotseat serve" does. With DATABASE_URL set, it starts no
-Postgres of its own.
+It reads the environment that "hotseat serve" does, except for the certificates. With
+DATABASE_URL set, it starts no Postgres of its own; then give --data or HOTSEAT_MASTER_KEY too,
+or the key to that database is lost when it stops.
 
 Example:
   hotseat dev --data ./data --board board.yaml --board board.yaml`,

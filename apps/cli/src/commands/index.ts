@@ -2,12 +2,20 @@ import { register as demo } from './demo.js';
 import { register as dev } from './dev.js';
 import { register as serve } from './serve.js';
 import { register as agent } from './agent.js';
+import { register as certs } from './certs.js';
 import { register as tenant } from './tenant.js';
+import { register as token } from './token.js';
+import { register as priorityClass } from './class.js';
+import { register as usage } from './usage.js';
+import { register as audit } from './audit.js';
+import { register as whoami } from './whoami.js';
 import { register as board } from './board.js';
+import { register as pool } from './pool.js';
 import { register as build } from './build.js';
 import { register as design } from './design.js';
 import { register as job } from './job.js';
 import { register as verify } from './verify.js';
+import { register as simulate } from './simulate.js';
 import { register as bitstream } from './bitstream.js';
 import { register as state } from './state.js';
 import { register as device } from './device.js';
@@ -18,12 +26,20 @@ export const commands = [
   dev,
   serve,
   agent,
+  certs,
   tenant,
+  token,
+  priorityClass,
+  usage,
+  audit,
+  whoami,
   board,
+  pool,
   build,
   design,
   job,
   verify,
+  simulate,
   bitstream,
   state,
   device,

@@ -15,17 +15,24 @@ const SETTINGS = z.object({ adminToken: z.string() });
 export interface DataFolder {
   path: string;
   adminToken: string;
+  masterKey: string;
   /** Unlocks the folder, and removes it if it is temporary. */
   release(): Promise<void>;
 }
 
-async function storedAdminToken(file: string): Promise<string> {
+const newSecret = (): string => randomBytes(32).toString('hex');
+
+/** Reads a private file, which the first run makes with `content`. */
+async function kept(file: string, content: string): Promise<Buffer> {
   if (!existsSync(file)) {
-    const settings = { version: VERSION, adminToken: randomBytes(32).toString('hex') };
-    await writeFile(`${file}.partial`, JSON.stringify(settings), { mode: 0o600, flush: true });
+    await writeFile(`${file}.partial`, content, { mode: 0o600, flush: true });
     await rename(`${file}.partial`, file);
   }
-  const bytes = await readFile(file);
+  return readFile(file);
+}
+
+async function storedAdminToken(file: string): Promise<string> {
+  const bytes = await kept(file, JSON.stringify({ version: VERSION, adminToken: newSecret() }));
   const { version } = parseYamlDocument(bytes, file, VERSIONED);
   if (version > VERSION) {
     throw new HotseatError(
@@ -48,7 +55,8 @@ export async function openDataFolder(given: string | undefined): Promise<DataFol
     await mkdir(folder, { recursive: true });
     unlock = lockDirectory(folder);
     const adminToken = await storedAdminToken(path.join(folder, 'dev.json'));
-    return { path: folder, adminToken, release };
+    const masterKey = String(await kept(path.join(folder, 'master.key'), `${newSecret()}\n`));
+    return { path: folder, adminToken, masterKey, release };
   } catch (error) {
     await release();
     if (error instanceof HotseatError) throw error;

@@ -6,6 +6,7 @@ import { formatBoardFile } from '#design';
 import { startLocalPostgres } from '#local-postgres';
 import { AdminClient } from '#sdk';
 import { type NamedBoard, readBoards } from './boards.js';
+import { certificatesIn, NO_TLS, type Certificates } from './certificates.js';
 import { Child, type ChildOptions } from './child.js';
 import { openDataFolder } from './data-folder.js';
 
@@ -15,6 +16,8 @@ export interface StackOptions {
   boardFiles: string[];
   /** Listen on any free ports. */
   autoPorts: boolean;
+  /** Use mutual TLS, with an authority in the data folder. */
+  tls?: boolean;
   /** Settings for the parts, as `hotseat serve` and `hotseat agent` read them. */
   env: NodeJS.ProcessEnv;
   signal: AbortSignal;
@@ -30,6 +33,8 @@ interface Addresses {
 
 export interface Stack extends Addresses {
   adminToken: string;
+  /** With TLS, the file of the authority that clients must trust. */
+  ca?: string;
   boards: NamedBoard[];
   /** Aborts when the stack is asked to stop, or fails. */
   signal: AbortSignal;
@@ -43,11 +48,13 @@ const NOT_FOR_AGENTS = {
   DATABASE_URL: undefined,
   REDIS_URL: undefined,
   HOTSEAT_ADMIN_TOKEN: undefined,
+  HOTSEAT_MASTER_KEY: undefined,
+  HOTSEAT_PREVIOUS_MASTER_KEY: undefined,
 };
 
 const listenOn = ({ grpc, http }: Addresses): NodeJS.ProcessEnv => ({
   HOTSEAT_GRPC_LISTEN: grpc,
-  HOTSEAT_HTTP_LISTEN: http.replace('http://', ''),
+  HOTSEAT_HTTP_LISTEN: http.replace(/^https?:\/\//, ''),
 });
 
 class Supervisor {
@@ -55,6 +62,7 @@ class Supervisor {
   failure?: Error;
   readonly signal: AbortSignal;
   private readonly halting = new AbortController();
+  private certificates?: Certificates;
   private readonly halted: Promise<unknown>;
   /** Undone in reverse, so agents stop before the control plane, and it before its database. */
   private readonly teardown: (() => unknown)[] = [];
@@ -72,26 +80,31 @@ class Supervisor {
     const folder = await openDataFolder(options.data);
     this.teardown.push(() => folder.release());
     const adminToken = options.env.HOTSEAT_ADMIN_TOKEN || folder.adminToken;
-    const env = { ...options.env, HOTSEAT_LOG: options.env.HOTSEAT_LOG || 'warn' };
+    const env = { ...options.env, ...NO_TLS, HOTSEAT_LOG: options.env.HOTSEAT_LOG || 'warn' };
+    if (options.tls) this.certificates = await certificatesIn(path.join(folder.path, 'certs'));
+    const ca = this.certificates?.ca;
     const database = options.env.DATABASE_URL || (await this.startPostgres(folder.path));
 
     options.onProgress?.('Starting the control plane');
     const { grpc, http } = await this.startControlPlane({
       ...env,
       ...(options.autoPorts && listenOn({ grpc: ANY_PORT, http: ANY_PORT })),
+      ...(await this.certificates?.settingsFor({ role: 'control-plane' })),
       DATABASE_URL: database,
       HOTSEAT_ADMIN_TOKEN: adminToken,
+      HOTSEAT_MASTER_KEY: options.env.HOTSEAT_MASTER_KEY || folder.masterKey,
     });
 
     options.onProgress?.('Starting the boards');
-    const admin = new AdminClient({ url: grpc, token: adminToken });
+    const tls = { ca: ca ?? '', cert: '', key: '' };
+    const admin = new AdminClient({ url: grpc, token: adminToken, tls });
     this.teardown.push(() => admin.close());
     await this.startAgents(admin, boards, path.join(folder.path, 'boards'), {
       ...env,
       ...NOT_FOR_AGENTS,
       HOTSEAT_URL: grpc,
     });
-    return { grpc, http, adminToken, boards, signal };
+    return { grpc, http, adminToken, ca, boards, signal };
   }
 
   async stop(): Promise<void> {
@@ -142,7 +155,11 @@ class Supervisor {
         await this.supervise(children, {
           title: `the agent of ${board.name}`,
           args: ['agent', '--board', file],
-          env: { ...env, HOTSEAT_TOKEN: await admin.createAgentToken(board.name, { signal }) },
+          env: {
+            ...env,
+            ...(await this.certificates?.settingsFor({ role: 'board', board: board.name })),
+            HOTSEAT_TOKEN: await admin.createAgentToken(board.name, { signal }),
+          },
         });
       }),
     );

@@ -1,27 +1,52 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
 
-/** Where bytes are kept. It knows nothing of tenants or digests. */
+/** Where bytes are kept. It knows nothing of tenants, digests or encryption. */
 export abstract class BlobStore {
+  /** Replaces what the key held, all at once. */
   abstract put(key: string, bytes: Uint8Array): Promise<void>;
   abstract get(key: string): Promise<Uint8Array | undefined>;
+  /** A key that holds nothing is no error. */
+  abstract delete(keys: string[]): Promise<void>;
 }
 
+/** A statement that gives at most one row, with a column `key`. */
+export interface KeyQuery {
+  text: string;
+  values: unknown[];
+}
+
+const literally = (key: string): KeyQuery => ({ text: 'SELECT $1::text AS key', values: [key] });
+
+// Not through Prisma, which would carry the bytes as base64 text.
 @Injectable()
 export class PostgresBlobStore implements BlobStore {
   constructor(private readonly database: Database) {}
 
-  // Not through Prisma, which would carry the bytes as base64 text.
-  async put(key: string, bytes: Uint8Array): Promise<void> {
+  put(key: string, bytes: Uint8Array): Promise<void> {
+    return this.putAt(literally(key), bytes);
+  }
+
+  get(key: string): Promise<Uint8Array | undefined> {
+    return this.getAt(literally(key));
+  }
+
+  async delete(keys: string[]): Promise<void> {
+    await this.database.query('DELETE FROM blobs WHERE key = ANY($1)', [keys]);
+  }
+
+  /** This and `getAt` find the key in the same round trip, since a preemption waits for both. */
+  async putAt({ text, values }: KeyQuery, bytes: Uint8Array): Promise<void> {
     await this.database.query(
-      `INSERT INTO blobs (key, bytes) VALUES ($1, $2)
-       ON CONFLICT (key) DO UPDATE SET bytes = excluded.bytes, "createdAt" = now()`,
-      [key, bytes],
+      `WITH entry AS (${text})
+       INSERT INTO blobs (key, bytes) SELECT key, $${values.length + 1} FROM entry
+       ON CONFLICT (key) DO UPDATE SET bytes = excluded.bytes`,
+      [...values, bytes],
     );
   }
 
-  async get(key: string): Promise<Uint8Array | undefined> {
-    const text = 'SELECT bytes FROM blobs WHERE key = $1';
-    return (await this.database.query<{ bytes: Buffer }>(text, [key])).at(0)?.bytes;
+  async getAt({ text, values }: KeyQuery): Promise<Uint8Array | undefined> {
+    const query = `SELECT bytes FROM blobs WHERE key = (${text})`;
+    return (await this.database.query<{ bytes: Buffer }>(query, values)).at(0)?.bytes;
   }
 }

@@ -20,7 +20,10 @@ export class Database implements OnApplicationShutdown {
       // Prisma sends times without a zone. Compiling our short statements costs more than it saves.
       options: '-c TimeZone=UTC -c jit=off',
     });
-    this.pool.on('error', (err) => log.warn({ err }, 'an idle database connection failed'));
+    // The error holds the whole connection, with its key for cancelling queries.
+    this.pool.on('error', ({ message }) =>
+      log.warn({ error: message }, 'an idle database connection failed'),
+    );
     this.pool.on('connect', (client) => client.on('error', () => undefined));
     this.prisma = new PrismaClient({ adapter: new PrismaPg(this.pool) });
   }

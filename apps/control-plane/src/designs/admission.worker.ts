@@ -3,7 +3,7 @@ import { admitDesign, decodeShell } from '#design';
 import { HotseatError } from '#errors';
 import type { AdmissionAnswer, AdmissionRequest } from './admission.js';
 
-const { files, shells } = workerData as AdmissionRequest;
+const { files, shells, maxBytes } = workerData as AdmissionRequest;
 const answer = (value: AdmissionAnswer): void => parentPort?.postMessage(value);
 
 try {
@@ -11,6 +11,7 @@ try {
     design: admitDesign(
       files,
       shells.map((bytes) => decodeShell(bytes)),
+      { maxBytes },
     ),
   });
 } catch (error) {

@@ -1,11 +1,13 @@
 import { Module } from '@nestjs/common';
 import { BlobsModule } from '../blobs/blobs.module.js';
+import { Admission } from './admission.js';
 import { DesignsRpc } from './designs.rpc.js';
 import { DesignsService } from './designs.service.js';
+import { Uploads } from './upload.js';
 
 @Module({
   imports: [BlobsModule],
-  providers: [DesignsService, DesignsRpc],
+  providers: [Admission, DesignsService, DesignsRpc, Uploads],
   exports: [DesignsService],
 })
 export class DesignsModule {}

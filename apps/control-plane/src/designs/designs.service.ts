@@ -8,7 +8,7 @@ import { Database } from '../database/database.js';
 import type { Build, Design } from '../database/generated/client.js';
 import { BY_NAME, isName } from '../database/names.js';
 import { paged, type Page, type PageRequest } from '../database/pages.js';
-import { admitOffThread } from './admission.js';
+import { Admission } from './admission.js';
 
 const DIGEST = /^[0-9a-f]{64}$/;
 const WITH_BUILDS = { builds: { orderBy: { slotName: 'asc' } } } as const;
@@ -35,6 +35,7 @@ export class DesignsService {
   constructor(
     private readonly database: Database,
     private readonly blobs: BlobsService,
+    private readonly admission: Admission,
   ) {}
 
   async push(tenantId: string, name: string, files: NamedFile[]): Promise<NamedDesign> {
@@ -45,8 +46,15 @@ export class DesignsService {
         'no board has registered yet, so there is no shell to check the design against.';
       throw new HotseatError('refused', `${message} Start an agent first.`);
     }
-    const admitted = await admitOffThread({ files, shells: shells.map(({ bytes }) => bytes) });
-    for (const { bytes } of admitted.builds) await this.blobs.put(tenantId, bytes);
+    const admitted = await this.admission.admit(
+      tenantId,
+      files,
+      shells.map(({ bytes }) => bytes),
+    );
+    await this.blobs.putWithinLimit(
+      tenantId,
+      admitted.builds.map(({ bytes }) => bytes),
+    );
     await this.record(tenantId, name, admitted);
     return { ...(await this.find(tenantId, admitted.digest)), name, pushedAt: new Date() };
   }
@@ -55,10 +63,18 @@ export class DesignsService {
     const { digest, preemptible } = admitted;
     const buried = admitted.buried.map(({ kind, site, detail }) => ({ kind, site, detail }));
     return this.database.prisma.$transaction(async (tx) => {
-      const data = { id: uuid(), tenantId, digest, preemptible, buried };
-      await tx.design.createMany({ data, skipDuplicates: true });
-      const { id: designId } = await tx.design.findUniqueOrThrow({
+      // Two pushes that swap names would otherwise lock two designs in opposite orders.
+      await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtextextended(${`names/${tenantId}`}, 0))`;
+      const namedAt = new Date();
+      await tx.design.updateMany({
+        where: { names: { some: { tenantId, name } } },
+        data: { namedAt },
+      });
+      // The update locks a design that exists, which keeps clean-up away from it.
+      const { id: designId } = await tx.design.upsert({
         where: { tenantId_digest: { tenantId, digest } },
+        create: { id: uuid(), tenantId, digest, preemptible, buried, namedAt },
+        update: { namedAt },
       });
       await tx.build.createMany({
         data: admitted.builds.map(({ bytes, ...build }) => ({
@@ -68,7 +84,7 @@ export class DesignsService {
         })),
         skipDuplicates: true,
       });
-      const target = { designId, pushedAt: new Date() };
+      const target = { designId, pushedAt: namedAt };
       await tx.designName.upsert({
         where: { tenantId_name: { tenantId, name } },
         create: { tenantId, name, ...target },

@@ -3,6 +3,7 @@ import { hasCode, HotseatError } from '#errors';
 import { AgentServiceDefinition, connect, type ServiceClient } from '#protocol';
 import { Database } from '../database/database.js';
 import type { SlotRecord } from '../ledger/records.js';
+import { Settings } from '../runtime/settings.js';
 
 export type AgentClient = ServiceClient<typeof AgentServiceDefinition>;
 
@@ -22,7 +23,10 @@ interface Link {
 export class AgentLinks implements OnApplicationShutdown {
   private readonly links = new Map<string, Link>();
 
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly database: Database,
+    private readonly settings: Settings,
+  ) {}
 
   /** Reaches only the run of the agent that `slot` describes: a later one holds other jobs. */
   async to({ boardName, instanceId }: SlotRecord): Promise<AgentClient> {
@@ -39,7 +43,8 @@ export class AgentLinks implements OnApplicationShutdown {
     }
     raced?.client.close();
     const { address, orderSecret: token } = board;
-    const client = connect(AgentServiceDefinition, { address, token });
+    const { transport } = this.settings;
+    const client = connect(AgentServiceDefinition, { address, token, transport, board: boardName });
     this.links.set(boardName, { instanceId, address, client });
     return client;
   }

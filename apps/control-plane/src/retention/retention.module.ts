@@ -1,4 +1,6 @@
 import { Module } from '@nestjs/common';
+import { BlobsModule } from '../blobs/blobs.module.js';
+import { Retention } from './retention.js';
 
-@Module({})
+@Module({ imports: [BlobsModule], providers: [Retention] })
 export class RetentionModule {}

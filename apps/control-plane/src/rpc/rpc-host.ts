@@ -1,6 +1,7 @@
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { DiscoveryService, MetadataScanner, Reflector } from '@nestjs/core';
-import { AutoscalerServiceDefinition, BoardServiceDefinition } from '#protocol';
+import { HotseatError } from '#errors';
+import { AutoscalerServiceDefinition, BoardServiceDefinition, type Transport } from '#protocol';
 import { AdminServiceDefinition, FleetServiceDefinition, TenantServiceDefinition } from '#protocol';
 import { RpcServer, type CallContext, type Handlers, type Method, type Service } from '#protocol';
 import { Log } from '../runtime/log.js';
@@ -16,7 +17,16 @@ const SERVICES: Service[] = [
   FleetServiceDefinition,
 ];
 
-type Handle = (request: unknown, call: Call) => unknown;
+type Handle<Result = unknown> = (request: unknown, call: Call) => Result;
+
+/** So that neither a token nor a certificate is of use without the other. */
+function requireSameBoard({ peer }: CallContext, { caller }: Call): void {
+  if (peer?.role !== 'board' || (caller.role === 'agent' && caller.board === peer.board)) return;
+  throw new HotseatError(
+    'forbidden',
+    `the certificate is board ${peer.board}'s, and the token is not. Give the agent the certificate and the token of one board.`,
+  );
+}
 
 /** Serves every `@Rpc` method, each behind its own check of the caller's token. */
 @Injectable()
@@ -36,7 +46,7 @@ export class RpcHost implements OnModuleDestroy {
     );
   }
 
-  listen(address: string): Promise<string> {
+  listen(address: string, transport: Transport): Promise<string> {
     const handlers = this.discover();
     for (const service of SERVICES) {
       const bound = Object.entries(service.methods).map(([key, method]) => {
@@ -46,7 +56,7 @@ export class RpcHost implements OnModuleDestroy {
       });
       this.server.add(service, Object.fromEntries(bound) as Handlers<Service>);
     }
-    return this.server.listen(address);
+    return this.server.listen(address, transport);
   }
 
   onModuleDestroy(): Promise<void> {
@@ -70,10 +80,14 @@ export class RpcHost implements OnModuleDestroy {
   }
 
   private guard(binding: Binding, handle: Handle) {
-    const streamed = handle as (request: unknown, call: Call) => AsyncIterable<unknown>;
-    return (request: unknown, context: CallContext) =>
-      binding.method.responseStream
-        ? this.gate.stream(binding, request, context, streamed)
-        : this.gate.call(binding, request, context, handle);
+    return (request: unknown, context: CallContext) => {
+      const checked: Handle = (input, call) => {
+        requireSameBoard(context, call);
+        return handle(input, call);
+      };
+      return binding.method.responseStream
+        ? this.gate.stream(binding, request, context, checked as Handle<AsyncIterable<unknown>>)
+        : this.gate.call(binding, request, context, checked);
+    };
   }
 }

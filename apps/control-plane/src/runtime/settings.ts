@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { HotseatError } from '#errors';
+import { Transport } from '#protocol';
 
 const address = z.string().regex(/^(\[[0-9a-f:]+\]|[\w.-]+):\d{1,5}$/i, 'must be HOST:PORT');
 const url = (schemes: RegExp, example: string) =>
@@ -33,9 +34,11 @@ const ENVIRONMENT = z.object({
 /** The control plane's settings, under the names of their environment variables. */
 export class Settings {
   readonly values: z.infer<typeof ENVIRONMENT>;
+  readonly transport: Transport;
 
   constructor(readonly environment: Record<string, string | undefined>) {
     this.values = this.section(ENVIRONMENT);
+    this.transport = new Transport(environment);
   }
 
   /** A feature's own settings. It reads them in a constructor, so a wrong one stops the start. */
