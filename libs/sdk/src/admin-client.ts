@@ -1,4 +1,5 @@
 import { AdminServiceDefinition } from '#protocol';
+import { AutoscalerClient } from './autoscaler-client.js';
 import { type Board, BoardsClient } from './boards-client.js';
 import type { ClientOptions, RequestOptions } from './connection.js';
 import { Connection, present, requirePriority } from './connection.js';
@@ -19,6 +20,7 @@ interface TokenRequest {
 /** Tenants and the fleet. It needs an admin's token, except where a method says otherwise. */
 export class AdminClient {
   readonly boards: BoardsClient;
+  readonly autoscaler: AutoscalerClient;
   private readonly connection: Connection<AdminServiceDefinition>;
   private readonly stubs: Connection<AdminServiceDefinition>['stubs'];
 
@@ -26,6 +28,7 @@ export class AdminClient {
     this.connection = new Connection(AdminServiceDefinition, options);
     this.stubs = this.connection.stubs;
     this.boards = new BoardsClient(options);
+    this.autoscaler = new AutoscalerClient(options);
   }
 
   /** The token is shown only now: the server keeps its hash. */
@@ -163,5 +166,6 @@ export class AdminClient {
   close(): void {
     this.connection.close();
     this.boards.close();
+    this.autoscaler.close();
   }
 }

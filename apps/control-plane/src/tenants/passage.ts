@@ -10,6 +10,7 @@ export class Passage implements Call {
   ended?: HotseatError;
   private controller?: AbortController;
   private release?: () => void;
+  private closed = false;
 
   constructor(
     readonly identity: Grant,
@@ -29,6 +30,7 @@ export class Passage implements Call {
     const { signal } = this.transport;
     if (signal.aborted) controller.abort();
     else signal.addEventListener('abort', () => controller.abort(), { once: true });
+    if (this.closed) return controller;
     this.release = this.grants.hold(this.identity, (why) => {
       this.ended ??= why;
       controller.abort(why);
@@ -37,6 +39,7 @@ export class Passage implements Call {
   }
 
   close(): void {
+    this.closed = true;
     this.release?.();
   }
 }
