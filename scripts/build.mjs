@@ -71,7 +71,7 @@ async function generate() {
 /** Strips types only; `npm run typecheck` checks them. */
 async function compile() {
   const { transformFileSync } = await import('@swc/core');
-  const sources = ['apps', 'libs', 'bench']
+  const sources = ['apps', 'libs', 'bench', 'chaos']
     .flatMap(filesUnder)
     .filter((file) => /(?<!\.spec|\.fixture|\.d)\.ts$/.test(file));
   for (const source of sources) {
