@@ -15,7 +15,10 @@ module.exports = {
     rule(
       'libs-are-used-through-their-index',
       { path: '^((?:apps|libs)/[^/]+)/' },
-      { path: '^(apps|libs)/', pathNot: ['^$1/', '^[^/]+/[^/]+/src/(devices/|client/)?index\\.ts$'] },
+      {
+        path: '^(apps|libs)/',
+        pathNot: ['^$1/', '^[^/]+/[^/]+/src/(devices/|client/)?index\\.ts$'],
+      },
     ),
     // The emulator is the judge of the other code, so it may share facts with it but no logic.
     rule(

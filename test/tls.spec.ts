@@ -4,6 +4,7 @@ import { createServer } from 'node:net';
 import { HotseatError } from '#errors';
 import { AgentServiceDefinition, connect, FleetServiceDefinition } from '#protocol';
 import { RpcServer, TenantServiceDefinition, Transport } from '#protocol';
+import { checkReachable, controlPlaneAddresses } from '../apps/agent/src/addresses.js';
 import { createAuthority, issue } from '../apps/cli/src/certs/authority.js';
 import { hotseat, scratchFolder } from './support/cli.js';
 
@@ -148,6 +149,12 @@ test.each([
 
 // These only judge the text of an address: nothing is opened.
 describe('plaintext', () => {
+  test('is refused for an agent that listens or advertises beyond loopback', () => {
+    expect(() => checkReachable('0.0.0.0:1', '127.0.0.1:1')).toThrow(/0.0.0.0:1 without TLS/);
+    expect(() => checkReachable('127.0.0.1:1', '192.0.2.1:1')).toThrow(/192.0.2.1:1 without TLS/);
+    expect(controlPlaneAddresses('https://a:1,grpc://b:2')).toEqual(['grpcs://a:1', 'b:2']);
+  });
+
   test.each(['127.0.0.1:1', '127.9.9.9:1', 'LOCALHOST:1', '[::1]:1', '[::ffff:127.0.0.1]:1'])(
     'is allowed on %s',
     (address) => {

@@ -1,4 +1,4 @@
-import { AdminServiceDefinition } from '#protocol';
+import { AdminServiceDefinition } from '#protocol/client';
 import { AutoscalerClient } from './autoscaler-client.js';
 import { type Board, BoardsClient } from './boards-client.js';
 import type { ClientOptions, RequestOptions } from './connection.js';

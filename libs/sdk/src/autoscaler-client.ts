@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { HotseatError } from '#errors';
-import { AutoscalerServiceDefinition, type wire } from '#protocol';
+import { AutoscalerServiceDefinition, type wire } from '#protocol/client';
 import {
   type ClientOptions,
   Connection,

@@ -1,5 +1,5 @@
 import { HotseatError } from '#errors';
-import type { wire } from '#protocol';
+import type { wire } from '#protocol/client';
 import { present, requirePriority } from './connection.js';
 
 export interface TenantLimits {

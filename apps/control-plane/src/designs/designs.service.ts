@@ -40,7 +40,11 @@ export class DesignsService {
 
   async push(tenantId: string, name: string, files: NamedFile[]): Promise<NamedDesign> {
     const { prisma } = this.database;
-    const shells = await prisma.shell.findMany({ where: { boards: { some: {} } } });
+    // A pool that is scaled to zero has a shell, though no board.
+    const pools = await prisma.pool.findMany({ where: { maxBoards: { gt: 0 } } });
+    const digests = pools.flatMap(({ shellDigest }) => shellDigest ?? []);
+    const where = { OR: [{ boards: { some: {} } }, { digest: { in: digests } }] };
+    const shells = await prisma.shell.findMany({ where });
     if (shells.length === 0) {
       const message =
         'no board has registered yet, so there is no shell to check the design against.';
