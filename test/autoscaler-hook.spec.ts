@@ -70,3 +70,11 @@ test.each([
 ])('refuses the providers file %j', (content, message) =>
   expect(() => providersOf(content)).toThrow(message),
 );
+
+test('has a local provider without settings, but none under TLS', () => {
+  const tls = { HOTSEAT_TLS_CERT: 'control-plane.pem' };
+  expect([...readProviders(undefined, {}).keys()]).toEqual(['local']);
+  expect(readProviders(undefined, tls).size).toBe(0);
+  providersOf({ providers: { a: { kind: 'local' } } });
+  expect(() => readProviders(scratch('providers.yaml'), tls)).toThrow(/own certificate/);
+});

@@ -44,9 +44,11 @@ async function begin(example, seed, priority) {
 
 beforeAll(async () => {
   writeFileSync(scratch('board.yaml'), 'shell: default\nslots: [s0, s1]');
+  writeFileSync(scratch('other.yaml'), 'shell: default\nslots: [s2]');
   writeFileSync(scratch('hook'), HOOK, { mode: 0o755 });
   const providers = {
     local: { kind: 'local', boardFile: 'board.yaml' },
+    other: { kind: 'local', boardFile: 'other.yaml' },
     rack: { kind: 'command', command: ['./hook'], boards: ['board-1', 'rack-1'] },
   };
   writeFileSync(scratch('providers.yaml'), JSON.stringify({ providers }));
@@ -160,8 +162,17 @@ test("logs a hook's failure, and keeps asking until the board is off", async () 
   expect([...new Set(calls())]).toEqual(['add rack-1', 'remove rack-1']);
 });
 
+test('grows a pool from zero, for a design that was pushed while it had no board', async () => {
+  await scaler.setPool('near', { provider: 'other', maxBoards: 1, scaleUpAfterSeconds: 0 });
+  await client.pushDesign('late', lfsr.package);
+  await stack.admin.boards.cordon('board-1');
+  const job = await client.run({ design: 'late', steps: lfsr.steps({ count: 5000 }) });
+  expect(job.results).toEqual(lfsr.expected({ count: 5000 }));
+  expect((await logged('near', 'add')).reason).toMatch(/^1 job waiting/);
+});
+
 test('carries on after it is killed in mid-action, and leaves no agent behind', async () => {
-  await scaler.setPool('near', { provider: 'local', minBoards: 1, maxBoards: 1 });
+  await scaler.setPool('near', { provider: 'other', minBoards: 1, maxBoards: 1 });
   const first = await logged('near', 'ready');
   const [agent] = localAgents();
   writeFileSync(scratch('calls'), '');
@@ -206,7 +217,7 @@ test.each([
   [
     'a program as a provider',
     () => scaler.setPool('x', { provider: '/bin/true' }),
-    /no provider .* has: local, rack/,
+    /no provider .* has: local, other, rack/,
   ],
   ['boards without a provider', () => scaler.setPool('x', { maxBoards: 1 }), /needs a provider/],
   ['a minimum above the maximum', () => scaler.setPool('x', { minBoards: 1 }), /above the maximum/],

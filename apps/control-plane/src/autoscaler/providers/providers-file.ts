@@ -12,14 +12,7 @@ import { inheritable, type Provider } from './provider.js';
 const VERSION = 1;
 /** Each is a process on the control plane's machine. */
 const LOCAL_LIMIT = 16;
-const FOR_LOCAL_AGENTS = [
-  'HOTSEAT_LOG',
-  'HOTSEAT_TRACE_CLOCKS',
-  'HOTSEAT_TLS_CA',
-  'HOTSEAT_TLS_CERT',
-  'HOTSEAT_TLS_KEY',
-  'HOTSEAT_ALLOW_PLAINTEXT',
-];
+const FOR_LOCAL_AGENTS = ['HOTSEAT_LOG', 'HOTSEAT_TRACE_CLOCKS', 'HOTSEAT_ALLOW_PLAINTEXT'];
 
 const name = z.string().refine(isName, 'expected 1 to 63 letters, digits, ".", "_" or "-"');
 const word = z.union([z.string(), z.number()]).transform(String);
@@ -70,6 +63,12 @@ function create(entry: z.infer<typeof ENTRY>, folder: string, own: NodeJS.Proces
       shell: board?.shell,
     });
   }
+  if (own.HOTSEAT_TLS_CERT) {
+    throw new HotseatError(
+      'invalid-input',
+      'a local provider cannot work under TLS, where each board needs its own certificate. Use a command provider in HOTSEAT_PROVIDERS.',
+    );
+  }
   const shared = Object.fromEntries(FOR_LOCAL_AGENTS.map((key) => [key, own[key]]));
   const env = { ...inheritable(own), ...shared, ...entry.env };
   const limit = entry.maxBoards;
@@ -81,6 +80,7 @@ export function readProviders(
   file: string | undefined,
   environment: NodeJS.ProcessEnv,
 ): Map<string, Provider> {
+  if (file === undefined && environment.HOTSEAT_TLS_CERT) return new Map();
   if (file === undefined)
     return new Map([['local', create(LOCAL.parse({ kind: 'local' }), '.', environment)]]);
   const bytes = read(file);
