@@ -29,7 +29,7 @@ async function listening() {
 }
 
 beforeAll(() => writeFileSync(board, 'shell: default\nslots: [s0]'));
-afterEach(() => stack?.stop());
+afterAll(() => stack?.stop());
 
 test('tokens, designs and a suspended job survive a restart', async () => {
   const options = { boards: [board], data: scratch('data') };
@@ -57,7 +57,7 @@ test('tokens, designs and a suspended job survive a restart', async () => {
 testOnLinux(
   'a session outlives a crash of the control plane, and no process outlives dev',
   async () => {
-    stack = await startStack({ boards: [board], data: scratch('data') });
+    stack ??= await startStack({ boards: [board] });
     const session = await halfSorted((await stack.tenant('bob')).client);
     process.kill(
       childrenOf(stack.pid).find(({ command }) => / serve/.test(command)).pid,
@@ -115,9 +115,13 @@ describeWith(['redis-server'], 'with the queue in Redis', () => {
     await eventually(() => said.includes('Ready to accept'));
     url = `redis://127.0.0.1:${port}`;
   });
-  afterAll(() => server?.kill());
+  afterAll(async () => {
+    await stack?.stop();
+    server?.kill();
+  });
 
   test('an urgent job preempts, and its victim still gives the right answer', async () => {
+    await stack?.stop();
     stack = await startStack({ boards: [board], env: { REDIS_URL: url } });
     const { client } = await stack.tenant('alice');
     const victim = await halfSorted(client);

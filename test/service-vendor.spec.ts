@@ -94,9 +94,9 @@ describeWith(['corpus'], "Vivado's partials, through the service", () => {
     ['sobel_m1', video('sobel_m1'), 'dsp'],
     ['ascii_s4', video('ascii_s4'), 'registered-bram'],
   ])('%s is reported as having buried state', async (name, file, kind) => {
-    const { json } = await cli('design', 'push', name, file, '--json');
-    expect(json.preemptible).toBe(false);
-    expect(json.buried).toContainEqual(expect.objectContaining({ kind }));
+    const { preemptible, buried } = await client.pushDesign(name, file);
+    expect(preemptible).toBe(false);
+    expect(buried).toContainEqual(expect.objectContaining({ kind }));
   });
 
   test.each([
@@ -107,17 +107,18 @@ describeWith(['corpus'], "Vivado's partials, through the service", () => {
       [0, 1, 2].map((n) => prio(`pr_${n}_${name}`)),
     ]),
   ])('%s is reported as preemptible', async (name, files) => {
-    const { json } = await cli('design', 'push', name, ...files, '--json');
-    expect(json).toMatchObject({
+    const design = await client.pushDesign(name, files);
+    expect(design).toMatchObject({
       preemptible: true,
       buried: [],
       digest: expect.stringMatching(/^[0-9a-f]{64}$/),
     });
-    expect(json.builds).toHaveLength(files.length);
+    expect(design.builds).toHaveLength(files.length);
   });
 
   test('a design with buried state is refused save, and restarts by default', async () => {
-    await client.pushDesign('grey', video('grey_s4'));
+    const { json } = await cli('design', 'push', 'grey', video('grey_s4'), '--json');
+    expect(json.preemptible).toBe(false);
     await expect(client.openSession({ design: 'grey', onPreempt: 'save' })).rejects.toMatchObject({
       code: 'refused',
       message: expect.stringMatching(/buried state \(dsp.*restart or never/),

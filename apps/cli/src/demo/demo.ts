@@ -13,6 +13,13 @@ const OWN_SERVICES = {
   HOTSEAT_ADMIN_TOKEN: undefined,
 };
 
+/** The story needs the least urgent circuit to yield at once, and the others to stay put. */
+const POLICY = {
+  HOTSEAT_MIN_RUN_SECONDS: '0',
+  HOTSEAT_TIME_SLICE_SECONDS: '0',
+  HOTSEAT_IDLE_SESSION_SECONDS: '0',
+};
+
 async function perform(
   { grpc: url, adminToken, signal }: Stack,
   narrator: Narrator,
@@ -44,7 +51,7 @@ export async function runDemo(signal: AbortSignal): Promise<void> {
       'Both boards here are emulated: each runs the circuit in its configuration frames.',
   );
   narrator.chapter('Start Postgres, the control plane and two agents, as separate processes');
-  const env = { ...process.env, ...OWN_SERVICES };
+  const env = { ...process.env, ...OWN_SERVICES, ...POLICY };
   const note = (line: string): void => narrator.note(line);
   await withStack(
     { boardFiles: [], autoPorts: true, env, signal, log: note, onProgress: note },
