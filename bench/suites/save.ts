@@ -1,5 +1,5 @@
 // Frames that cross the configuration port in one save, counted at the port.
-import { type ConfigPort, driveSlots } from '#board';
+import { driveSlots } from '#board';
 import { decodeBuild, placeBuild } from '#design';
 import { createEmulator } from '#emulator';
 import { hasCorpus } from '../corpus.js';
@@ -25,22 +25,12 @@ export const run: Suite = async (report) => {
     const { frameWords, readbackLeadWords } = shell.device.family;
     const emulator = createEmulator({ ...shell, clockHz: Infinity });
     let frames = 0;
-    const port: ConfigPort = {
-      write: (words) => emulator.port.write(words),
-      read(count) {
-        frames += Math.max(0, count - readbackLeadWords) / frameWords;
-        return emulator.port.read(count);
-      },
+    const read = emulator.port.read.bind(emulator.port);
+    emulator.port.read = (count) => {
+      frames += Math.max(0, count - readbackLeadWords) / frameWords;
+      return read(count);
     };
-    const [[name, slot]] = driveSlots(
-      {
-        capabilities: emulator.capabilities,
-        port,
-        slot: (each) => emulator.slot(each),
-        close: () => emulator.close(),
-      },
-      shell,
-    );
+    const [[name, slot]] = driveSlots(emulator, shell);
     const build = placeBuild(decodeBuild(builds[0].bytes), shell, name);
     await slot.load(build);
     await slot.save(build);

@@ -6,6 +6,7 @@ import { HotseatError } from '#errors';
 import { BlobsService } from '../blobs/blobs.service.js';
 import { Database } from '../database/database.js';
 import type { Build, Design } from '../database/generated/client.js';
+import { Lookup } from '../database/lookup.js';
 import { BY_NAME, isName } from '../database/names.js';
 import { paged, type Page, type PageRequest } from '../database/pages.js';
 import { Admission } from './admission.js';
@@ -32,6 +33,15 @@ const named = (
 
 @Injectable()
 export class DesignsService {
+  private readonly names = new Lookup(
+    ({ tenantId, name }: { tenantId: string; name: string }) => `${tenantId}/${name}`,
+    (OR) =>
+      this.database.prisma.designName.findMany({
+        where: { OR },
+        include: { design: { include: WITH_BUILDS } },
+      }),
+  );
+
   constructor(
     private readonly database: Database,
     private readonly blobs: BlobsService,
@@ -109,10 +119,7 @@ export class DesignsService {
       if (design)
         return named(design, design.names.at(0) ?? { name: '', pushedAt: design.createdAt });
     } else if (isName(nameOrDigest)) {
-      const found = await prisma.designName.findUnique({
-        where: { tenantId_name: { tenantId, name: nameOrDigest } },
-        include: { design: { include: WITH_BUILDS } },
-      });
+      const found = await this.names.find({ tenantId, name: nameOrDigest });
       if (found) return named(found.design, found);
     }
     const shown = JSON.stringify(nameOrDigest.slice(0, 80));

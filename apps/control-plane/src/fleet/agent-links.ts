@@ -2,6 +2,7 @@ import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { hasCode, HotseatError } from '#errors';
 import { AgentServiceDefinition, connect, type ServiceClient } from '#protocol';
 import { Database } from '../database/database.js';
+import { lookupBy } from '../database/lookup.js';
 import type { SlotRecord } from '../ledger/records.js';
 import { Settings } from '../runtime/settings.js';
 
@@ -22,6 +23,9 @@ interface Link {
 @Injectable()
 export class AgentLinks implements OnApplicationShutdown {
   private readonly links = new Map<string, Link>();
+  private readonly boardNamed = lookupBy('name', (name) =>
+    this.database.prisma.board.findMany({ where: { name } }),
+  );
 
   constructor(
     private readonly database: Database,
@@ -32,7 +36,7 @@ export class AgentLinks implements OnApplicationShutdown {
   async to({ boardName, instanceId }: SlotRecord): Promise<AgentClient> {
     const known = this.links.get(boardName);
     if (known?.instanceId === instanceId && !known.doubted) return known.client;
-    const board = await this.database.prisma.board.findUnique({ where: { name: boardName } });
+    const board = await this.boardNamed(boardName);
     if (board?.instanceId !== instanceId) {
       throw new HotseatError('unavailable', `the agent of board ${boardName} has restarted.`);
     }

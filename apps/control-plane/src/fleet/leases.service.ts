@@ -2,12 +2,13 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { HotseatError } from '#errors';
 import type { wire } from '#protocol';
 import { Database } from '../database/database.js';
+import { Lookup } from '../database/lookup.js';
 import { isName, storable } from '../database/names.js';
 import { Leadership } from '../ledger/leadership.js';
 import { Ledger } from '../ledger/ledger.js';
 import { slotId } from '../ledger/records.js';
 import { lose } from '../ledger/transitions.js';
-import { Batcher } from '../runtime/batcher.js';
+
 import { Log } from '../runtime/log.js';
 import { Loops } from '../runtime/loops.js';
 import { Settings } from '../runtime/settings.js';
@@ -16,7 +17,6 @@ import { reconcileStatus } from './reconcile.js';
 const REPORTS_PER_LEASE = 5;
 /** For clocks that run at different rates, and the time that an agent takes to stop its own. */
 const LEASE_MARGIN = 1.1;
-const MAX_RENEWALS = 1000;
 
 const RENEW = `
   UPDATE boards SET "lastSeenAt" = now()
@@ -32,8 +32,6 @@ const EXPIRE = `
 interface Renewal {
   name: string;
   instanceId: string;
-  resolve: (renewed: boolean) => void;
-  reject: (error: unknown) => void;
 }
 
 /** Agents' reports, and what follows when they stop. No job moves while its board holds a lease. */
@@ -41,7 +39,14 @@ interface Renewal {
 export class LeasesService implements OnModuleInit {
   readonly reportIntervalMs: number;
   private readonly leaseMs: number;
-  private readonly renewals = new Batcher<Renewal>(MAX_RENEWALS, (batch) => this.renewAll(batch));
+  private readonly renewals = new Lookup<Renewal, Renewal>(
+    ({ name, instanceId }) => `${name} ${instanceId}`,
+    (asked) =>
+      this.database.query(RENEW, [
+        asked.map(({ name }) => name),
+        asked.map(({ instanceId }) => instanceId),
+      ]),
+  );
   private listening = { since: 0, last: -Infinity };
 
   constructor(
@@ -64,11 +69,7 @@ export class LeasesService implements OnModuleInit {
     name: string,
     { instanceId, slots, leaving }: wire.ReportRequest,
   ): Promise<wire.ReportResponse> {
-    const renewed =
-      isName(instanceId) &&
-      (await new Promise<boolean>((resolve, reject) =>
-        this.renewals.add({ name, instanceId, resolve, reject }),
-      ));
+    const renewed = isName(instanceId) && (await this.renewals.find({ name, instanceId }));
     if (!renewed) await this.revive(name, instanceId);
     const idOf = ({ slot }: wire.SlotStatus): string => slotId(name, storable(slot));
     const fences = await this.ledger.change({ slots: slots.map(idOf) }, (draft) =>
@@ -87,19 +88,6 @@ export class LeasesService implements OnModuleInit {
     }
     // A slot without a fence belongs to a newer agent, whose jobs this one must not run beside.
     return { fences, leaseMs: leaving || fences.length < slots.length ? 0 : this.leaseMs };
-  }
-
-  private async renewAll(batch: Renewal[]): Promise<void> {
-    try {
-      const rows = await this.database.query<{ name: string; instanceId: string }>(RENEW, [
-        batch.map(({ name }) => name),
-        batch.map(({ instanceId }) => instanceId),
-      ]);
-      const renewed = new Map(rows.map(({ name, instanceId }) => [name, instanceId]));
-      for (const { name, instanceId, resolve } of batch) resolve(renewed.get(name) === instanceId);
-    } catch (error) {
-      for (const { reject } of batch) reject(error);
-    }
   }
 
   private async revive(name: string, instanceId: string): Promise<void> {

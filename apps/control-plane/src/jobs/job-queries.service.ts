@@ -3,6 +3,7 @@ import { validate as isUuid } from 'uuid';
 import type { Results } from '#jobfile';
 import { Database } from '../database/database.js';
 import type { Event, Prisma } from '../database/generated/client.js';
+import { lookupBy } from '../database/lookup.js';
 import { paged, type Page, type PageRequest } from '../database/pages.js';
 import { ChangeFeed } from '../ledger/change-feed.js';
 import { placeOf, type JobState } from '../ledger/records.js';
@@ -45,15 +46,16 @@ export type JobSummary = ReturnType<typeof summarise>;
 
 @Injectable()
 export class JobQueriesService {
+  private readonly find = lookupBy('id', (id) =>
+    this.database.prisma.job.findMany({ where: { id }, include: WITH_NAMES }),
+  );
   constructor(
     private readonly database: Database,
     private readonly feed: ChangeFeed,
   ) {}
 
   async get(caller: UserCaller, id: string): Promise<JobSummary> {
-    const where = { id: jobId(id) };
-    const job = await this.database.prisma.job.findUnique({ where, include: WITH_NAMES });
-    return summarise(visibleJob(caller, id, job));
+    return summarise(visibleJob(caller, id, await this.find(jobId(id))));
   }
 
   list(caller: UserCaller, page: PageRequest, states: JobState[]): Promise<Page<JobSummary>> {

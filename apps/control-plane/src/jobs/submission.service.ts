@@ -6,6 +6,7 @@ import type { OnPreempt } from '#scheduler';
 import { digestOf } from '../blobs/blobs.service.js';
 import { Database } from '../database/database.js';
 import type { Tenant } from '../database/generated/client.js';
+import { Lookup, lookupBy } from '../database/lookup.js';
 import { isName, storable } from '../database/names.js';
 import { DesignsService, type NamedDesign } from '../designs/designs.service.js';
 import { Ledger } from '../ledger/ledger.js';
@@ -103,6 +104,19 @@ function digestOfRequest(given: Submission, steps: Step[]): string {
 
 @Injectable()
 export class SubmissionService {
+  private readonly tenantOf = lookupBy('id', (id) =>
+    this.database.prisma.tenant.findMany({ where: { id } }),
+  );
+  private readonly keys = new Lookup(
+    ({ tenantId, idempotencyKey }: Omit<Identity, 'requestDigest'>) =>
+      `${tenantId}/${String(idempotencyKey)}`,
+    (OR) =>
+      this.database.prisma.job.findMany({
+        where: { OR },
+        select: { id: true, tenantId: true, idempotencyKey: true, requestDigest: true },
+      }),
+  );
+
   constructor(
     private readonly database: Database,
     private readonly ledger: Ledger,
@@ -135,10 +149,7 @@ export class SubmissionService {
     requestDigest,
   }: Identity): Promise<string | undefined> {
     if (idempotencyKey === null) return undefined;
-    const job = await this.database.prisma.job.findUnique({
-      where: { tenantId_idempotencyKey: { tenantId, idempotencyKey } },
-      select: { id: true, requestDigest: true },
-    });
+    const job = await this.keys.find({ tenantId, idempotencyKey });
     if (!job || job.requestDigest === requestDigest) return job?.id;
     throw new HotseatError(
       'already-exists',
@@ -148,9 +159,10 @@ export class SubmissionService {
 
   private async create(identity: Identity, submission: Submission, steps: Step[]): Promise<string> {
     const [tenant, design] = await Promise.all([
-      this.database.prisma.tenant.findUniqueOrThrow({ where: { id: identity.tenantId } }),
+      this.tenantOf(identity.tenantId),
       this.designs.find(identity.tenantId, submission.design),
     ]);
+    if (!tenant) throw new HotseatError('unauthenticated', "the token's tenant no longer exists.");
     const onPreempt = onPreemptFor(design, steps, submission.onPreempt);
     const every = submission.checkpointSeconds ?? this.settings.values.HOTSEAT_CHECKPOINT_SECONDS;
     const facts = {

@@ -15,6 +15,10 @@ export const READ = `
 const given = (table: string, key = table): string =>
   `jsonb_populate_recordset(NULL::${table}, $1::jsonb->'${key}')`;
 
+/** Says again which rows are meant, or Postgres would guess at many, and scan the whole table. */
+const among = (table: string, key = table): string =>
+  `${table}.id = ANY(ARRAY(SELECT id FROM ${given(table, key)}))`;
+
 const assignments = (columns: object, from: string, except: string[]): string =>
   Object.keys(columns)
     .filter((column) => !except.includes(column))
@@ -35,7 +39,8 @@ export const WRITE = `
   ), written_slots AS (
     UPDATE slots SET ${assignments(Prisma.SlotScalarFieldEnum, 'new_row', ['id', 'boardName'])}
     FROM ${given('slots')} new_row
-    WHERE slots.id = new_row.id AND slots.version = new_row.version - 1 RETURNING 1
+    WHERE ${among('slots')} AND slots.id = new_row.id
+      AND slots.version = new_row.version - 1 RETURNING 1
   ), checked AS (
     SELECT require_unchanged(
       ($3::int IS NULL OR EXISTS (SELECT FROM leader WHERE term = $3 FOR SHARE)) AND
@@ -51,7 +56,8 @@ export const WRITE = `
     UPDATE operations
     SET state = ending.state, error = ending.error, phases = ending.phases, "finishedAt" = now()
     FROM ${given('operations', 'endings')} ending
-    WHERE operations.id = ending.id AND (SELECT unchanged FROM checked)
+    WHERE ${among('operations', 'endings')} AND operations.id = ending.id
+      AND (SELECT unchanged FROM checked)
   ), charged AS (
     INSERT INTO usage SELECT * FROM ${given('usage')} WHERE (SELECT unchanged FROM checked)
     ON CONFLICT ("tenantId", hour) DO UPDATE SET "slotMs" = usage."slotMs" + excluded."slotMs"

@@ -4,6 +4,7 @@ import type { Step } from '#jobfile';
 import { inParts, type CallOptions, type wire } from '#protocol';
 import { digestOf } from '../blobs/blobs.service.js';
 import { Database } from '../database/database.js';
+import { lookupBy } from '../database/lookup.js';
 import { AgentLinks, type AgentClient } from '../fleet/agent-links.js';
 import { endingOf } from '../fleet/reconcile.js';
 import type { Draft } from '../ledger/draft.js';
@@ -39,6 +40,9 @@ const done = (draft: Draft, slot: SlotRecord, phases: Phase[]): void =>
 /** Gives an agent the order that its slot is waiting for. */
 @Injectable()
 export class Orders {
+  private readonly programOf = lookupBy('jobId', (jobId) =>
+    this.database.prisma.program.findMany({ where: { jobId } }),
+  );
   constructor(
     private readonly database: Database,
     private readonly links: AgentLinks,
@@ -60,9 +64,10 @@ export class Orders {
 
   private async load({ agent, order, call }: Errand, job: JobRecord): Promise<Completion> {
     const [program, snapshot] = await Promise.all([
-      this.database.prisma.program.findUniqueOrThrow({ where: { jobId: job.id } }),
+      this.programOf(job.id),
       job.snapshotId === null ? undefined : this.snapshots.fetch(job, job.snapshotId),
     ]);
+    if (!program) throw new HotseatError('corrupt', 'its steps are missing from the database.');
     if (snapshot && 'damage' in snapshot) {
       return {
         record: (draft, slot, loading) => loading && fallBack(draft, loading, slot, snapshot),
