@@ -69,6 +69,7 @@ describe('the check for double runs', () => {
 
   test('finds a trace without its clocks or its loads', () => {
     expect(check([load('j', 1)], [])).toEqual([expect.stringContaining('no clock ever ran')]);
+    expect(check([], [])).toContain('j was never loaded');
     expect(check([ran(2, 3)], [])).toContainEqual(expect.stringContaining('before any load'));
   });
 });

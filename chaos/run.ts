@@ -31,13 +31,14 @@ export const CHAOS_RIG: RigOptions = {
   durable: true,
   settings: {
     HOTSEAT_LEASE_SECONDS: String(LEASE_MS / 1000),
-    HOTSEAT_CHECKPOINT_SECONDS: '1',
+    HOTSEAT_CHECKPOINT_SECONDS: '0.5',
+    HOTSEAT_TIME_SLICE_SECONDS: '0.9',
     HOTSEAT_MIN_RUN_SECONDS: '0.05',
     HOTSEAT_QUARANTINE_SECONDS: '3',
   },
 };
 
-const PROGRAMS = { long: 11, short: 4, session: 1 };
+const PROGRAMS = { long: 14, short: 3, session: 1 };
 const PAUSE_BETWEEN_FAULTS_MS = [200, 2000] as const;
 const LONGEST_CALM_MS = 5000;
 const COUNT_EVERY_MS = 200;

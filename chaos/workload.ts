@@ -7,17 +7,19 @@ import type { Submission } from './checks.js';
 import type { Random } from './random.js';
 import { CLOCK_HZ } from './rig/board.js';
 
-/** Long jobs fill every slot, so each short job and each session has to preempt one. */
+/** Long jobs take turns in every slot, and short jobs and sessions preempt them. */
 const KINDS = {
-  long: { priority: 0, runMs: [1500, 4000], restMs: [0, 0] },
+  long: { priority: 0, runMs: [2000, 5000], restMs: [0, 0] },
   session: { priority: 5, runMs: [200, 600], restMs: [50, 200] },
-  short: { priority: 10, runMs: [5, 60], restMs: [150, 450] },
+  short: { priority: 10, runMs: [5, 60], restMs: [300, 900] },
 } as const;
 
 type Kind = keyof typeof KINDS;
 
 const RETRY_MS = 200;
 const SESSION_CALLS = 4;
+/** A checkpoint costs as much as a preemption, so most jobs do without. */
+const JOBS_PER_CHECKPOINTED = 4;
 
 /** Tenants' programs, each of which submits a job, waits for it, and submits the next. */
 export class Workload {
@@ -66,8 +68,10 @@ export class Workload {
     }
   }
 
-  private specOf(kind: Kind, { name }: Submission) {
-    return { design: lfsr.name, name, idempotencyKey: name, priority: KINDS[kind].priority };
+  private specOf(kind: Kind, { name, params }: Submission) {
+    const { priority } = KINDS[kind];
+    const checkpoint = params.seed % JOBS_PER_CHECKPOINTED === 0 ? undefined : 0;
+    return { design: lfsr.name, name, idempotencyKey: name, priority, checkpoint };
   }
 
   private async job(kind: Kind, submission: Submission): Promise<void> {

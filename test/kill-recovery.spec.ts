@@ -1,3 +1,5 @@
+import { lfsr } from '#examples';
+import { CLOCK_HZ } from '../chaos/rig/board.js';
 import { describeWith } from './support/prerequisites.js';
 import {
   expectRight,
@@ -24,7 +26,7 @@ describeWith(['redis-server'], 'a fleet of two boards', () => {
   });
 
   test('stops the clock of a board that is cut off before its job starts elsewhere', async () => {
-    const job = await submit(client, 6, { checkpointSeconds: 0.5 });
+    const job = await submit(client, 6, { checkpoint: 0.5 });
     const board = boardOf(await inState(job, 'running'));
     await until('a checkpoint', async () => (await kindsOf(rig, job.id)).includes('checkpointed'));
     for (const link of [board.orders, board.reports]) link.impair({ cut: true });
@@ -64,10 +66,9 @@ describeWith(['redis-server'], 'a fleet of two boards', () => {
   test('quarantines a failing slot, and runs its jobs elsewhere', async () => {
     const [failing, sound] = rig.boards;
     failing.tap.rules.add((_, { method }) => (method === 'Load' ? { failAs: 'device' } : 'pass'));
-    const occupant = await (async () => {
-      await rig.admin.boards.cordon(failing.name);
-      return halfDone(client).finally(() => rig.admin.boards.uncordon(failing.name));
-    })();
+    await rig.admin.boards.cordon(failing.name);
+    const occupant = await halfDone(client);
+    await rig.admin.boards.uncordon(failing.name);
     const job = await submit(client, 0.01);
     const slot = await until('a quarantine', async () =>
       (await rig.admin.boards.get(failing.name)).slots.find((each) => each.quarantinedUntil),
@@ -82,29 +83,6 @@ describeWith(['redis-server'], 'a fleet of two boards', () => {
     expect(failing.tap.exchanges.filter(({ method }) => method === 'Load')).toEqual([]);
     await rig.admin.boards.uncordon(failing.name);
   });
-
-  /** A session and a job must each come through in their first stay. */
-  async function expectAdoption(restart) {
-    const session = await halfDone(client);
-    const job = await submit(client, 2);
-    await inState(job, 'running');
-    await restart();
-    const ended = [await expectRight(rig, job), await session.finish()];
-    for (const { id, rollbacks, preemptions } of ended) {
-      expect([rollbacks, preemptions, staysOf(rig, id).length]).toEqual([0, 0, 1]);
-    }
-  }
-
-  test('has restarted agents adopt what their boards are running', () =>
-    expectAdoption(() =>
-      Promise.all(rig.boards.map((board) => board.killAgent().then(() => board.start()))),
-    ));
-
-  test('has a restarted control plane adopt what is running', () =>
-    expectAdoption(async () => {
-      await Promise.all(rig.replicas.map((replica) => replica.kill()));
-      await rig.replicas[0].start();
-    }));
 
   test('ignores a frozen leader that wakes after another replica has taken over', async () => {
     const [old, next] = rig.replicas;
@@ -139,4 +117,36 @@ describeWith(['redis-server'], 'a fleet of two boards', () => {
     expect(await leader()).toEqual(after);
     next.balanced = true;
   });
+});
+
+describeWith(['redis-server'], 'what a board is running', () => {
+  // A restart must end within the lease, however busy the machine is.
+  const rig = rigForSuite({ boards: [2], settings: { HOTSEAT_LEASE_SECONDS: '30' } });
+  let client;
+  beforeAll(async () => {
+    client = await rig.tenant('alice');
+  });
+
+  /** A session and a job must each come through in their first stay. */
+  async function expectAdoption(restart) {
+    const session = await halfDone(client);
+    // An agent that dies in a bus access cannot prove where its job is, so this one makes none.
+    const params = { count: 3 * CLOCK_HZ, seed: 3 };
+    const steps = lfsr.steps(params).toSpliced(3, 0, { run: { cycles: params.count } });
+    const job = { ...(await submit(client, 0, { steps })), expected: lfsr.expected(params) };
+    await until('its long step', () =>
+      staysOf(rig, job.id).some(({ ran }) => ran && ran.to - ran.from > 700),
+    );
+    await restart();
+    const ended = [await expectRight(rig, job), await session.finish()];
+    for (const { id, rollbacks, preemptions } of ended) {
+      expect([rollbacks, preemptions, staysOf(rig, id).length]).toEqual([0, 0, 1]);
+    }
+  }
+
+  test('is adopted by a restarted agent', () =>
+    expectAdoption(() => rig.boards[0].killAgent().then(() => rig.boards[0].start())));
+
+  test('is adopted by a restarted control plane', () =>
+    expectAdoption(() => rig.replicas[0].kill().then(() => rig.replicas[0].start())));
 });

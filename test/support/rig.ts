@@ -46,6 +46,7 @@ export async function submit(client, seconds, spec = {}) {
 export async function expectRight(rig, { id, client, expected }) {
   const job = await client.wait(id, WAIT);
   expect(job).toMatchObject({ state: 'succeeded', results: expected });
+  await until('the trace to be written', () => staysOf(rig, id).some(({ ran }) => ran));
   expect(doubleRuns(staysOf(rig, id), [id])).toEqual([]);
   return job;
 }
