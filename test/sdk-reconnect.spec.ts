@@ -111,7 +111,7 @@ test('the rate limit is waited out, and other limits are not', async () => {
   const calls = { migrate: 0, submit: 0 };
   const server = await serve({
     migrateJob: async () =>
-      ++calls.migrate < 3 ? refuse('limit-exceeded', 'over 5 calls a second') : { job },
+      ++calls.migrate < 3 ? refuse('rate-limited', 'over 5 calls a second') : { job },
     submitJob: () => (calls.submit++, refuse('limit-exceeded', 'too many queued jobs')),
   });
   const client = clientOf([server]);

@@ -258,7 +258,7 @@ describe('limits', () => {
     const { token } = await admin.createTenant('hasty', { callsPerSecond: 0.01 });
     const second = await admin.createToken({ role: 'tenant', holder: 'hasty' });
     expect(await codeOf(stubs(token).listJobs({}))).toBe('ok');
-    expect(await codeOf(stubs(second.token).listJobs({}))).toBe('limit-exceeded');
+    expect(await codeOf(stubs(second.token).listJobs({}))).toBe('rate-limited');
     expect(await codeOf(stubs(alice.token).listJobs({}))).toBe('ok');
     await admin.updateTenant('hasty', { callsPerSecond: null });
     expect(await codeOf(stubs(token).listJobs({}))).toBe('ok');

@@ -16,6 +16,8 @@ const KINDS = {
   unauthenticated: { grpc: 'UNAUTHENTICATED', http: 401, exit: 5 },
   forbidden: { grpc: 'PERMISSION_DENIED', http: 403, exit: 5 },
   'limit-exceeded': { grpc: 'RESOURCE_EXHAUSTED', http: 429, exit: 4 },
+  /** Too many calls a second. Unlike other limits it passes by itself, and nothing was done. */
+  'rate-limited': { grpc: 'RESOURCE_EXHAUSTED', http: 429, exit: 4 },
   unavailable: { grpc: 'UNAVAILABLE', http: 503, exit: 6 },
   timeout: { grpc: 'DEADLINE_EXCEEDED', http: 504, exit: 6 },
   cancelled: { grpc: 'CANCELLED', http: 499, exit: 1 },

@@ -5,14 +5,10 @@ import type { CallOptions, Service, ServiceClient } from '#protocol/client';
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 2000;
 
-/** Other limits, such as those on storage and queued jobs, do not pass by themselves. */
-const RATE_LIMIT = /\bcalls a second\b/;
-
 /** A server that shuts down cancels the calls that it has open. */
 export const isLoss = (error: unknown): boolean => hasCode(error, 'unavailable', 'cancelled');
 
-export const isRateLimit = (error: unknown): boolean =>
-  hasCode(error, 'limit-exceeded') && RATE_LIMIT.test(error.message);
+export const isRateLimit = (error: unknown): boolean => hasCode(error, 'rate-limited');
 
 /** Pauses that double, each jittered so that clients cut off together do not return together. */
 export class Backoff {

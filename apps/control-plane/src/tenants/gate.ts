@@ -111,7 +111,7 @@ export class Gate {
     const waitMs = this.rates.take(holder, callsPerSecond, burst);
     if (waitMs === 0) return;
     throw new HotseatError(
-      'limit-exceeded',
+      'rate-limited',
       `tenant ${holder} may make ${callsPerSecond} calls a second. Try again in ${waitMs} ms, or ask an admin to raise callsPerSecond.`,
     );
   }

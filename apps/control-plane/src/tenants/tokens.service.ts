@@ -99,18 +99,14 @@ export class TokensService {
 
   /** Revoking a token twice is no error, and keeps the first time. */
   async revoke(id: string): Promise<TokenInfo> {
-    const token = isUuid(id) ? (await this.revokeAll({ id })).at(0) : undefined;
+    const token = isUuid(id) ? (await this.markRevoked({ id })).at(0) : undefined;
     if (token) return token;
     // What was sent is not repeated, since it may be the secret itself.
     const message = 'there is no token with that id. "hotseat token list" shows the ids.';
     throw new HotseatError('not-found', message);
   }
 
-  async revokeForAgent(board: string): Promise<void> {
-    await this.revokeAll({ board });
-  }
-
-  private async revokeAll(where: { id: string } | { board: string }): Promise<TokenInfo[]> {
+  private async markRevoked(where: { id: string }): Promise<TokenInfo[]> {
     const { token } = this.database.prisma;
     await token.updateMany({
       where: { ...where, revokedAt: null },
