@@ -27,6 +27,9 @@ describeWith(['redis-server'], 'the chaos run', () => {
     expect(status).toBe(0);
     expect(output.match(/^ok /gm)).toHaveLength(6);
     expect(output.match(/^ +\d+ {2}\w/gm)).toHaveLength(10);
-    expect(processesMentioning(output.match(/logs in (.+)/)[1])).toEqual([]);
+    const [, folder] = output.match(/logs in (.+)/);
+    expect(processesMentioning(folder)).toEqual([]);
+    // A board's process names the folder only in its socket.
+    expect(readFileSync('/proc/net/unix', 'utf8')).not.toContain(folder);
   }, 450_000);
 });

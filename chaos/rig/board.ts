@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, readlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import path from 'node:path';
 import { defaultVirtualBoard } from '#design';
@@ -51,6 +51,30 @@ function textOf(file: string): string {
     return '';
   }
 }
+
+/** Of /proc/net/unix: see proc(5). */
+const INODE_FIELD = 6;
+
+/** Named as in /proc/PID/fd. */
+const socketsAt = (file: string): string[] =>
+  textOf('/proc/net/unix')
+    .split('\n')
+    .filter((line) => line.endsWith(` ${file}`))
+    .map((line) => `socket:[${line.split(/ +/)[INODE_FIELD]}]`);
+
+/** What `look` gives, or nothing if what it looks at in /proc has just gone. */
+function unlessGone(look: () => string[]): string[] {
+  try {
+    return look();
+  } catch {
+    return [];
+  }
+}
+
+const openFilesOf = (pid: number): string[] =>
+  unlessGone(() => readdirSync(`/proc/${pid}/fd`)).flatMap((fd) =>
+    unlessGone(() => [readlinkSync(`/proc/${pid}/fd/${fd}`)]),
+  );
 
 /** An emulated board, its agent, and their links to and from the control plane. */
 export class RigBoard {
@@ -113,11 +137,7 @@ export class RigBoard {
   /** Kills the agent and the board, which loses all that it held. */
   async powerOff(): Promise<void> {
     await this.killAgent();
-    const pid = Number.parseInt(textOf(this.file('state/board.pid')));
-    // Process ids are reused. Only a process that our agent started has this in its environment.
-    const ours = (): boolean => textOf(`/proc/${pid}/environ`).includes(this.file('clocks.jsonl'));
-    if (ours()) process.kill(pid, 'SIGKILL');
-    await until(`board ${this.name} to end`, () => !ours());
+    if (!(await this.killBoard())) throw new Error(`board ${this.name} had no process to kill`);
   }
 
   trace(): TraceLine[] {
@@ -125,8 +145,20 @@ export class RigBoard {
   }
 
   async close(): Promise<void> {
-    await this.powerOff();
+    await this.killAgent();
+    await this.killBoard();
     for (const proxy of [this.orders, this.reports, this.tap]) proxy.close();
+  }
+
+  /** Returns whether there was one. */
+  private async killBoard(): Promise<boolean> {
+    const pid = Number.parseInt(textOf(this.file('state/board.pid')));
+    const socket = this.file('state/board.sock');
+    // Process ids are reused, so it must also hold the socket in our folder.
+    const sockets = socketsAt(socket);
+    if (!openFilesOf(pid).some((file) => sockets.includes(file))) return false;
+    process.kill(pid, 'SIGKILL');
+    return until(`board ${this.name} to end`, () => socketsAt(socket).length === 0);
   }
 
   private file(name: string): string {
