@@ -12,7 +12,10 @@ export async function bareQueueRate(
 ): Promise<number> {
   let left = 0;
   let drained = (): void => undefined;
-  const work = (): Promise<void> => Promise.resolve(--left === 0 ? drained() : undefined);
+  const work = (): Promise<void> => {
+    if (--left === 0) drained();
+    return Promise.resolve();
+  };
   const redis = redisUrl ? new Redis(redisUrl, { maxRetriesPerRequest: null }) : undefined;
   const connection = { connectionString: databaseUrl, schema: 'bare', migrate: true };
   const [queue, worker] = redis

@@ -108,7 +108,8 @@ class Channel {
           release();
           if (error) reject(fromStatus(error, this.address));
           else resolve(response);
-          answered.abort();
+          // With no reason of its own, an abort pays for a stack trace.
+          answered.abort('answered');
         },
       );
       const release = cancelOn(options.signal, call);

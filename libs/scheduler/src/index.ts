@@ -7,4 +7,10 @@ export type { PolicyReport } from './simulation/report.js';
 export type { Scenario, TraceJob } from './simulation/scenario.js';
 export { simulate } from './simulation/simulate.js';
 export { autoscale } from './autoscale.js';
-export type { BoardTemplate, ManagedState, PoolPlan, PoolView, ScalingStep } from './autoscale-types.js';
+export type {
+  BoardTemplate,
+  ManagedState,
+  PoolPlan,
+  PoolView,
+  ScalingStep,
+} from './autoscale-types.js';

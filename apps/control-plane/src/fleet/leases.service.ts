@@ -8,11 +8,10 @@ import { Leadership } from '../ledger/leadership.js';
 import { Ledger } from '../ledger/ledger.js';
 import { slotId } from '../ledger/records.js';
 import { lose } from '../ledger/transitions.js';
-
 import { Log } from '../runtime/log.js';
 import { Loops } from '../runtime/loops.js';
 import { Settings } from '../runtime/settings.js';
-import { reconcileStatus } from './reconcile.js';
+import { agrees, reconcileStatus, type SlotOutline } from './reconcile.js';
 
 const REPORTS_PER_LEASE = 5;
 /** For clocks that run at different rates, and the time that an agent takes to stop its own. */
@@ -22,7 +21,12 @@ const RENEW = `
   UPDATE boards SET "lastSeenAt" = now()
   FROM unnest($1::text[], $2::text[]) given (name, instance)
   WHERE boards.name = given.name AND "instanceId" = given.instance AND online
-  RETURNING boards.name, "instanceId"`;
+  RETURNING boards.name, "instanceId", (
+    SELECT coalesce(json_agg(slot), '[]') FROM (
+      SELECT name, state, "jobId", "loadEpoch" FROM slots
+      WHERE "boardName" = boards.name AND "instanceId" = given.instance AND state <> 'removed'
+    ) slot
+  ) AS slots`;
 const REVIVE = `
   UPDATE boards SET "lastSeenAt" = now(), online = true WHERE name = $1 AND "instanceId" = $2`;
 const EXPIRE = `
@@ -39,7 +43,7 @@ interface Renewal {
 export class LeasesService implements OnModuleInit {
   readonly reportIntervalMs: number;
   private readonly leaseMs: number;
-  private readonly renewals = new Lookup<Renewal, Renewal>(
+  private readonly renewals = new Lookup<Renewal, Renewal & { slots: SlotOutline[] }>(
     ({ name, instanceId }) => `${name} ${instanceId}`,
     (asked) =>
       this.database.query(RENEW, [
@@ -71,8 +75,31 @@ export class LeasesService implements OnModuleInit {
   ): Promise<wire.ReportResponse> {
     const renewed = isName(instanceId) && (await this.renewals.find({ name, instanceId }));
     if (!renewed) await this.revive(name, instanceId);
+    // Most reports hold no news, and are answered from the renewal alone.
+    const known = new Map(
+      renewed && !leaving ? renewed.slots.map((slot) => [slot.name, slot]) : [],
+    );
+    const fences: wire.ReportResponse_Fence[] = [];
+    const news: wire.SlotStatus[] = [];
+    for (const status of slots) {
+      const slot = known.get(status.slot);
+      if (slot && agrees(slot, status)) fences.push({ slot: slot.name, epoch: slot.loadEpoch });
+      else news.push(status);
+    }
+    if (news.length > 0)
+      fences.push(...(await this.reconcile(name, { instanceId, slots: news, leaving })));
+    if (leaving) {
+      // Without its instance, a report that was delayed cannot bring the board back.
+      const data = { online: false, instanceId: '' };
+      await this.database.prisma.board.updateMany({ where: { name, instanceId }, data });
+    }
+    // A slot without a fence belongs to a newer agent, whose jobs this one must not run beside.
+    return { fences, leaseMs: leaving || fences.length < slots.length ? 0 : this.leaseMs };
+  }
+
+  private reconcile(name: string, { instanceId, slots, leaving }: wire.ReportRequest) {
     const idOf = ({ slot }: wire.SlotStatus): string => slotId(name, storable(slot));
-    const fences = await this.ledger.change({ slots: slots.map(idOf) }, (draft) =>
+    return this.ledger.change({ slots: slots.map(idOf) }, (draft) =>
       slots.flatMap((status) => {
         const slot = draft.slot(idOf(status));
         if (slot?.instanceId !== instanceId || slot.state === 'removed') return [];
@@ -81,13 +108,6 @@ export class LeasesService implements OnModuleInit {
         return [{ slot: slot.name, epoch: slot.loadEpoch }];
       }),
     );
-    if (leaving) {
-      // Without its instance, a report that was delayed cannot bring the board back.
-      const data = { online: false, instanceId: '' };
-      await this.database.prisma.board.updateMany({ where: { name, instanceId }, data });
-    }
-    // A slot without a fence belongs to a newer agent, whose jobs this one must not run beside.
-    return { fences, leaseMs: leaving || fences.length < slots.length ? 0 : this.leaseMs };
   }
 
   private async revive(name: string, instanceId: string): Promise<void> {

@@ -29,6 +29,14 @@ export function reconcileRegistration(draft: Draft, slot: SlotRecord, facts?: Sl
   Object.assign(slot, facts);
 }
 
+export type SlotOutline = Pick<SlotRecord, 'name' | 'state' | 'jobId' | 'loadEpoch'>;
+
+/** True only if `reconcileStatus` would have nothing to do. */
+export function agrees(slot: SlotOutline, status: wire.SlotStatus): boolean {
+  if (slot.state === 'offline' || status.outcome) return false;
+  return slot.state !== 'running' || slot.jobId === status.jobId;
+}
+
 export function reconcileStatus(draft: Draft, slot: SlotRecord, status: wire.SlotStatus): void {
   if (slot.state === 'removed') return;
   if (slot.state === 'offline') {
