@@ -1,6 +1,7 @@
 import { register as demo } from './demo.js';
 import { register as dev } from './dev.js';
 import { register as serve } from './serve.js';
+import { register as migrate } from './migrate.js';
 import { register as agent } from './agent.js';
 import { register as certs } from './certs.js';
 import { register as tenant } from './tenant.js';
@@ -25,6 +26,7 @@ export const commands = [
   demo,
   dev,
   serve,
+  migrate,
   agent,
   certs,
   tenant,

@@ -18,6 +18,7 @@ const serve = (): Promise<void> =>
     });
     ready({ grpc: plane.grpc, http: plane.http });
     if (!signal.aborted) await once(signal, 'abort');
+    await plane.drain();
     exitSoon();
     await plane.stop();
   });
@@ -34,9 +35,13 @@ Environment:
   HOTSEAT_ADMIN_TOKEN  the admin's secret, of 16 characters or more
   HOTSEAT_MASTER_KEY   encrypts what is stored; make it once with "openssl rand -hex 32"
   REDIS_URL            keep the queue in Redis, not in Postgres
+  HOTSEAT_S3_BUCKET    keep designs and snapshots in S3, not in Postgres
   HOTSEAT_GRPC_LISTEN  default 127.0.0.1:7420
   HOTSEAT_HTTP_LISTEN  default 127.0.0.1:7421
   HOTSEAT_LOG          debug, info (the default), warn, error or silent
+
+docs/operations.md has the table of all settings. The HTTP port also serves /healthz,
+/readyz and /metrics. SIGTERM or SIGINT stops it gracefully.
 
 To change the master key, give the old one as HOTSEAT_PREVIOUS_MASTER_KEY.
 Beyond loopback it needs HOTSEAT_TLS_CA, HOTSEAT_TLS_CERT and HOTSEAT_TLS_KEY (see

@@ -50,6 +50,8 @@ const NOT_FOR_AGENTS = {
   HOTSEAT_ADMIN_TOKEN: undefined,
   HOTSEAT_MASTER_KEY: undefined,
   HOTSEAT_PREVIOUS_MASTER_KEY: undefined,
+  HOTSEAT_METRICS_TOKEN: undefined,
+  HOTSEAT_S3_SECRET_ACCESS_KEY: undefined,
 };
 
 const listenOn = ({ grpc, http }: Addresses): NodeJS.ProcessEnv => ({

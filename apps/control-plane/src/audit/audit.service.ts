@@ -1,16 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import { validate as isUuid } from 'uuid';
-import { z } from 'zod';
 import { Database } from '../database/database.js';
 import type { AuditEntry } from '../database/generated/client.js';
 import { storable } from '../database/names.js';
 import { paged, type Page, type PageRequest } from '../database/pages.js';
 import { Loops } from '../runtime/loops.js';
-import { seconds, Settings } from '../runtime/settings.js';
+import { seconds, Settings, settingsSection } from '../runtime/settings.js';
 import { type Period, requirePeriod } from '../tenants/period.js';
 import { AuditLog } from './audit-log.js';
 
-const SETTINGS = z.object({ HOTSEAT_KEEP_AUDIT_SECONDS: seconds(90 * 86_400, 1) });
+const SETTINGS = settingsSection({ HOTSEAT_KEEP_AUDIT_SECONDS: seconds(90 * 86_400, 1) });
 const PRUNE_MS = 60_000;
 const PRUNE_BATCH = 5000;
 

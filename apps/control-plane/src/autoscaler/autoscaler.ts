@@ -1,13 +1,12 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { z } from 'zod';
 import { autoscale, type PoolView } from '#scheduler';
 import { Database } from '../database/database.js';
 import { Leadership } from '../ledger/leadership.js';
 import { Ledger } from '../ledger/ledger.js';
 import { Log } from '../runtime/log.js';
 import { type Loop, Loops } from '../runtime/loops.js';
-import { seconds, Settings } from '../runtime/settings.js';
+import { seconds, Settings, settingsSection } from '../runtime/settings.js';
 import { Scheduler } from '../scheduling/scheduler.js';
 import { DecisionsService } from './decisions.service.js';
 import { HeadroomService } from './headroom.service.js';
@@ -17,7 +16,7 @@ import { Providers } from './providers/providers.js';
 import { Provisioner } from './provisioner.js';
 import { Templates } from './templates.js';
 
-const SETTINGS = z.object({ HOTSEAT_AUTOSCALE_SECONDS: seconds(1, 0.05) });
+const SETTINGS = settingsSection({ HOTSEAT_AUTOSCALE_SECONDS: seconds(1, 0.05) });
 const PRUNE_EVERY_MS = 600_000;
 const LOOK_LIMIT_MS = 2000;
 /** The planner's latest pass may be from just before a new agent registered. */

@@ -1,11 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { z } from 'zod';
 import type { wire } from '#protocol';
 import { Database } from '../database/database.js';
 import { requireName, storable } from '../database/names.js';
 import { type Page, paged, type PageRequest } from '../database/pages.js';
 import { Log } from '../runtime/log.js';
-import { seconds, Settings } from '../runtime/settings.js';
+import { seconds, Settings, settingsSection } from '../runtime/settings.js';
 
 export interface Decision {
   pool: string;
@@ -15,7 +14,7 @@ export interface Decision {
   dryRun?: boolean;
 }
 
-const SETTINGS = z.object({ HOTSEAT_KEEP_DECISIONS_SECONDS: seconds(30 * 86_400, 1) });
+const SETTINGS = settingsSection({ HOTSEAT_KEEP_DECISIONS_SECONDS: seconds(30 * 86_400, 1) });
 const BY_ID = {
   of: ({ id }: { id: string }) => id,
   isValid: (id: string) => /^\d{1,18}$/.test(id),

@@ -1,10 +1,22 @@
 import { Injectable } from '@nestjs/common';
+import { HotseatError } from '#errors';
 import { Database } from '../database/database.js';
+
+/** The store cannot be used just now. That says nothing about what it holds. */
+export class StoreOutage extends HotseatError {
+  /** `detail` is for the operator's log. Callers get the message alone. */
+  constructor(readonly detail: string) {
+    super('unavailable', 'the blob store did not answer. Try again shortly.', {
+      cause: new Error(detail),
+    });
+  }
+}
 
 /** Where bytes are kept. It knows nothing of tenants, digests or encryption. */
 export abstract class BlobStore {
   /** Replaces what the key held, all at once. */
   abstract put(key: string, bytes: Uint8Array): Promise<void>;
+  /** Gives nothing only if the store says that the key holds nothing. */
   abstract get(key: string): Promise<Uint8Array | undefined>;
   /** A key that holds nothing is no error. */
   abstract delete(keys: string[]): Promise<void>;

@@ -4,6 +4,7 @@ import { HotseatError } from '#errors';
 import { Database } from '../database/database.js';
 import { Catalogue } from './catalogue.js';
 import { seal, unseal } from './envelope.js';
+import { StoreBinding } from './store-binding.js';
 import { TenantKeys } from './tenant-keys.js';
 
 export const digestOf = (bytes: Uint8Array): string =>
@@ -18,11 +19,13 @@ export class BlobsService {
     private readonly database: Database,
     private readonly catalogue: Catalogue,
     private readonly keys: TenantKeys,
+    private readonly binding: StoreBinding,
   ) {}
 
-  /** Must come before any other use. Checks the master key, and encrypts what is not encrypted. */
+  /** Must come before any other use. Checks the key and the store, and encrypts what is not yet. */
   async open(): Promise<void> {
     await this.keys.open();
+    await this.binding.open();
     const { blobEntry } = this.database.prisma;
     for (const { tenantId, digest } of await blobEntry.findMany({ where: { plaintext: true } })) {
       const bytes = await this.catalogue.read(tenantId, digest);
@@ -47,15 +50,28 @@ export class BlobsService {
   }
 
   async get(tenantId: string, digest: string, what: 'build' | 'snapshot'): Promise<Uint8Array> {
-    const sealed = await this.catalogue.read(tenantId, digest);
-    const bytes =
-      sealed && unseal(await this.keys.forReading(tenantId), contextOf(tenantId, digest), sealed);
-    if (bytes && digestOf(bytes) === digest) return bytes;
+    let found = await this.read(tenantId, digest);
+    if (typeof found === 'string') {
+      // A job gives up a corrupt snapshot for good, so first rule out the store and a bad transfer.
+      await this.binding.confirm();
+      found = await this.read(tenantId, digest);
+    }
+    if (typeof found !== 'string') return found;
+    await this.binding.confirm();
     const remedy = what === 'build' ? ' Push the design again.' : '';
-    const fault = sealed ? 'is damaged' : 'is missing';
     throw new HotseatError(
       'corrupt',
-      `the stored ${what} ${digest.slice(0, 12)} ${fault}.${remedy}`,
+      `the stored ${what} ${digest.slice(0, 12)} is ${found}.${remedy}`,
     );
+  }
+
+  private async read(
+    tenantId: string,
+    digest: string,
+  ): Promise<Uint8Array | 'missing' | 'damaged'> {
+    const sealed = await this.catalogue.read(tenantId, digest);
+    if (!sealed) return 'missing';
+    const bytes = unseal(await this.keys.forReading(tenantId), contextOf(tenantId, digest), sealed);
+    return bytes && digestOf(bytes) === digest ? bytes : 'damaged';
   }
 }

@@ -1,6 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { z } from 'zod';
-import type { Settings } from '../runtime/settings.js';
+import { type Settings, settingsSection } from '../runtime/settings.js';
 
 export interface MasterKey {
   bytes: Buffer;
@@ -22,7 +22,7 @@ const masterKey = z
     return { bytes, fingerprint: mac.slice(0, FINGERPRINT_DIGITS) };
   });
 
-const SETTINGS = z.object({
+const SETTINGS = settingsSection({
   HOTSEAT_MASTER_KEY: masterKey,
   HOTSEAT_PREVIOUS_MASTER_KEY: masterKey.optional(),
 });

@@ -53,8 +53,8 @@ async function pendingOf(client: pg.Client, migrations: Migration[]): Promise<Mi
   return migrations.filter(({ name }) => !rows.some((applied) => applied.name === name));
 }
 
-/** Safe for several processes at once. Returns the names of the migrations that it applied. */
-export async function migrate(url: string, migrations = shippedMigrations()): Promise<string[]> {
+/** Runs `work` on a connection of its own, which has no limit on the time of a statement. */
+export async function withClient<T>(url: string, work: (client: pg.Client) => Promise<T>) {
   const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: 10_000 });
   client.on('error', () => undefined);
   await client.connect().catch((error: unknown) => {
@@ -62,6 +62,15 @@ export async function migrate(url: string, migrations = shippedMigrations()): Pr
     throw new HotseatError('unavailable', message, { cause: error });
   });
   try {
+    return await work(client);
+  } finally {
+    await client.end();
+  }
+}
+
+/** Safe for several processes at once. Returns the names of the migrations that it applied. */
+export function migrate(url: string, migrations = shippedMigrations()): Promise<string[]> {
+  return withClient(url, async (client) => {
     await client.query('SELECT pg_advisory_lock($1)', [PRISMA_MIGRATE_LOCK]);
     const pending = await pendingOf(client, migrations);
     for (const migration of pending) {
@@ -75,7 +84,5 @@ export async function migrate(url: string, migrations = shippedMigrations()): Pr
       await client.query('COMMIT');
     }
     return pending.map(({ name }) => name);
-  } finally {
-    await client.end();
-  }
+  });
 }

@@ -6,7 +6,7 @@ import { z } from 'zod';
 import { MAX_DESIGN_BYTES, type AdmittedDesign, type NamedFile } from '#design';
 import { HotseatError, type ErrorCode } from '#errors';
 import { installedPath } from '#installation';
-import { Settings } from '../runtime/settings.js';
+import { Settings, settingsSection } from '../runtime/settings.js';
 
 export interface AdmissionRequest {
   files: NamedFile[];
@@ -26,7 +26,7 @@ function upTo(most: number, standard: number) {
   return z.coerce.number(error).int(error).min(1, error).max(most, error).default(standard);
 }
 
-const SETTINGS = z.object({
+const SETTINGS = settingsSection({
   HOTSEAT_ADMISSION_THREADS: upTo(64, 2),
   HOTSEAT_ADMISSION_MAX_BYTES: upTo(MAX_DESIGN_BYTES, 256 << 20),
 });

@@ -5,11 +5,11 @@ import { MAX_DESIGN_FILES, type NamedFile } from '#design';
 import { HotseatError } from '#errors';
 import { Database } from '../database/database.js';
 import { requireName } from '../database/names.js';
-import { seconds, Settings } from '../runtime/settings.js';
+import { seconds, Settings, settingsSection } from '../runtime/settings.js';
 import type { Call, TenantCaller } from '../tenants/caller.js';
 
 const error = 'must be a whole number, 1 or more';
-const SETTINGS = z.object({
+const SETTINGS = settingsSection({
   HOTSEAT_MAX_UPLOADS: z.coerce.number({ error }).int(error).min(1, error).default(3),
   HOTSEAT_UPLOAD_STALL_SECONDS: seconds(30, 0.1),
 });

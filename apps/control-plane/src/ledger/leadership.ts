@@ -2,6 +2,7 @@ import { Injectable, type BeforeApplicationShutdown, type OnModuleInit } from '@
 import { randomUUID } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import { Database } from '../database/database.js';
+import { Lifecycle } from '../runtime/lifecycle.js';
 import { Log } from '../runtime/log.js';
 import { Loops } from '../runtime/loops.js';
 import { Settings } from '../runtime/settings.js';
@@ -28,6 +29,7 @@ export class Leadership
   constructor(
     private readonly database: Database,
     private readonly loops: Loops,
+    private readonly lifecycle: Lifecycle,
     private readonly log: Log,
     settings: Settings,
   ) {
@@ -41,10 +43,21 @@ export class Leadership
   }
 
   onModuleInit(): void {
-    this.loops.start('renewing leadership', this.lengthMs / RENEWALS_PER_TERM, () => this.claim());
+    const renewing = this.loops.start(
+      'renewing leadership',
+      this.lengthMs / RENEWALS_PER_TERM,
+      () => this.claim(),
+    );
+    this.lifecycle.onDrain(() => renewing.stop().then(() => this.resign()));
   }
 
-  async beforeApplicationShutdown(): Promise<void> {
+  /** A start that fails is not drained. */
+  beforeApplicationShutdown(): Promise<void> {
+    return this.resign();
+  }
+
+  private async resign(): Promise<void> {
+    if (!this.held) return;
     this.held = undefined;
     const resign = `UPDATE leader SET "expiresAt" = now() WHERE holder = $1`;
     await this.database.query(resign, [this.holder]).catch(() => undefined);

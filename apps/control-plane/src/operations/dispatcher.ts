@@ -1,15 +1,19 @@
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Database } from '../database/database.js';
 import { ChangeFeed } from '../ledger/change-feed.js';
 import { REDELIVERY_MS } from '../ledger/transitions.js';
+import { Lifecycle } from '../runtime/lifecycle.js';
 import { Log } from '../runtime/log.js';
 import { Loops } from '../runtime/loops.js';
+import { Readiness } from '../runtime/readiness.js';
 import { Settings } from '../runtime/settings.js';
 import { Executor } from './executor.js';
 import { Pace } from './pace.js';
 import { CONCURRENCY, openQueue, type Delivery, type OperationQueue } from './queue.js';
 
 const SWEEP_MS = 500;
+const DRAIN_POLL_MS = 10;
 
 const TAKE_OVERDUE = `
   UPDATE operations SET "dueAt" = now() + $1 * interval '1 millisecond'
@@ -24,6 +28,7 @@ export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
   private queue?: OperationQueue;
   private readonly underWay = new Set<string>();
   private busyWorkers = 0;
+  private adding = 0;
 
   constructor(
     private readonly database: Database,
@@ -32,23 +37,32 @@ export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
     private readonly pace: Pace,
     private readonly settings: Settings,
     private readonly loops: Loops,
+    private readonly lifecycle: Lifecycle,
+    private readonly readiness: Readiness,
     private readonly log: Log,
   ) {}
 
   onApplicationBootstrap(): void {
-    this.queue = openQueue({
+    const queue = openQueue({
       databaseUrl: this.settings.values.DATABASE_URL,
       redisUrl: this.settings.values.REDIS_URL,
       deliver: (delivery) => this.work(delivery),
       onError: (err) => this.log.warn({ err }, 'the queue reported an error'),
     });
+    this.queue = queue;
+    this.readiness.require('queue', () => queue.check());
     this.feed.on('committed', ({ operations }) =>
       this.enqueue(operations.map(({ id, slotId }) => ({ operationId: id, slotId, failures: 0 }))),
     );
-    this.loops.start('finding overdue operations', SWEEP_MS, async () => {
+    const sweep = this.loops.start('finding overdue operations', SWEEP_MS, async () => {
       // Behind a backlog, operations are late without being lost, and copies would only add to it.
       if (this.busyWorkers > CONCURRENCY / 2) return;
       this.enqueue(await this.database.query<Delivery>(TAKE_OVERDUE, [REDELIVERY_MS]));
+    });
+    this.lifecycle.onDrain(async () => {
+      await Promise.all([queue.stopTaking(), sweep.stop()]);
+      // What an operation leads to is queued too, so that another replica goes on at once.
+      while (this.queue && this.underWay.size + this.adding > 0) await sleep(DRAIN_POLL_MS);
     });
   }
 
@@ -59,10 +73,14 @@ export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   private enqueue(deliveries: Delivery[], delayMs?: number): void {
-    if (deliveries.length === 0) return;
-    this.queue?.add(deliveries, delayMs).catch((err: unknown) => {
-      this.log.warn({ err }, 'operations could not be queued, and will be tried again');
-    });
+    if (deliveries.length === 0 || !this.queue) return;
+    this.adding += 1;
+    void this.queue
+      .add(deliveries, delayMs)
+      .catch((err: unknown) => {
+        this.log.warn({ err }, 'operations could not be queued, and will be tried again');
+      })
+      .finally(() => (this.adding -= 1));
   }
 
   private async work(delivery: Delivery): Promise<void> {
@@ -86,7 +104,7 @@ export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
       if (retry) this.enqueue([{ ...delivery, failures: retry.failures }], retry.delayMs);
     } catch (err) {
       this.log.warn(
-        { err, operationId },
+        { err, operationId, slotId: delivery.slotId },
         'an operation could not be recorded, and will be repeated',
       );
     } finally {

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { HotseatError } from '#errors';
+import { StoreOutage } from '../blobs/blob-store.js';
 import { Database } from '../database/database.js';
 import { storable } from '../database/names.js';
 import { AgentLinks, wentUnanswered } from '../fleet/agent-links.js';
@@ -7,6 +8,7 @@ import type { Draft } from '../ledger/draft.js';
 import { Ledger } from '../ledger/ledger.js';
 import type { JobRecord, SlotRecord } from '../ledger/records.js';
 import { REDELIVERY_MS } from '../ledger/transitions.js';
+import { Metrics } from '../metrics/metrics.js';
 import { Log } from '../runtime/log.js';
 import { Settings } from '../runtime/settings.js';
 import { Orders, type Completion } from './orders.js';
@@ -35,6 +37,7 @@ export class Executor {
     private readonly links: AgentLinks,
     private readonly pace: Pace,
     private readonly settings: Settings,
+    private readonly metrics: Metrics,
     private readonly log: Log,
   ) {}
 
@@ -48,7 +51,9 @@ export class Executor {
       completion = await this.orders.give(current.slot, current.job, call);
       this.pace.note(performance.now() - began);
     } catch (error) {
-      if (!(error instanceof HotseatError)) throw error;
+      this.metrics.failures.inc({ code: error instanceof HotseatError ? error.code : 'internal' });
+      // An outage of our own stores is no fault of the slot or the job, and is waited out.
+      if (!(error instanceof HotseatError) || error instanceof StoreOutage) throw error;
       return this.failed(delivery, current.slot, error);
     }
     const idle = await this.ifCurrent(delivery, (draft, slot, job) => {

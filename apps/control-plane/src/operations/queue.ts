@@ -1,7 +1,10 @@
-import { createPostgresBackend, Queue, Worker } from 'bullmq';
+import { createPostgresBackend, Queue, runMigrations, Worker } from 'bullmq';
 import { Redis } from 'ioredis';
+import { HotseatError, messageOf } from '#errors';
+import { withClient } from '../database/migrations.js';
 
 const QUEUE = 'operations';
+const SCHEMA = 'bullmq';
 /** Workers mostly wait for agents. */
 export const CONCURRENCY = 256;
 
@@ -14,6 +17,10 @@ export interface Delivery {
 
 export interface OperationQueue {
   add(deliveries: Delivery[], delayMs?: number): Promise<void>;
+  /** Resolves if the queue answers. */
+  check(): Promise<unknown>;
+  /** Leaves further deliveries to other replicas. Adding still works. */
+  stopTaking(): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -25,6 +32,15 @@ export interface QueueSettings {
   onError: (error: unknown) => void;
 }
 
+/** Brings BullMQ's own tables in Postgres up to date, under its own lock. */
+export const migrateQueue = (databaseUrl: string): Promise<number> =>
+  withClient(databaseUrl, (client) =>
+    runMigrations(client, SCHEMA).catch((error: unknown) => {
+      const message = `cannot set up the queue in schema ${SCHEMA}: ${messageOf(error)}`;
+      throw new HotseatError('unsupported', message, { cause: error });
+    }),
+  );
+
 function openBackend({ databaseUrl, redisUrl, deliver, onError }: QueueSettings) {
   const processor = ({ data }: { data: Delivery }): Promise<void> => deliver(data);
   const working = { concurrency: CONCURRENCY, runRetryDelay: 500 };
@@ -34,7 +50,7 @@ function openBackend({ databaseUrl, redisUrl, deliver, onError }: QueueSettings)
     const worker = new Worker<Delivery>(QUEUE, processor, { ...shared, ...working });
     return { queue: new Queue<Delivery>(QUEUE, shared), worker, connection };
   }
-  const connection = { connectionString: databaseUrl, schema: 'bullmq', migrate: true, max: 4 };
+  const connection = { connectionString: databaseUrl, schema: SCHEMA, max: 4 };
   return {
     queue: new Queue(QUEUE, { connection }, createPostgresBackend),
     worker: new Worker(QUEUE, processor, { connection, ...working }, createPostgresBackend),
@@ -51,6 +67,8 @@ export function openQueue(settings: QueueSettings): OperationQueue {
       const opts = { delay, removeOnComplete: true, removeOnFail: true };
       await queue.addBulk(deliveries.map((data) => ({ name: 'operation', data, opts })));
     },
+    check: () => queue.isPaused(),
+    stopTaking: () => worker.pause(true),
     async close() {
       if (!connection) {
         // On Postgres, a close during the opening leaves the listening connection open, and a

@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { seconds } from '../runtime/settings.js';
+import { seconds, settingsSection } from '../runtime/settings.js';
 
 const HOUR = 3600;
 const DAY = 24 * HOUR;
 const COUNT = 'must be a whole number, from 1 to 1000';
 
-export const RETENTION_SETTINGS = z.object({
+export const RETENTION_SETTINGS = settingsSection({
   HOTSEAT_CLEAN_UP_SECONDS: seconds(300, 0.1),
   HOTSEAT_KEEP_SNAPSHOTS: z.coerce
     .number(COUNT)

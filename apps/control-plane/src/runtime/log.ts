@@ -1,4 +1,13 @@
-import { destination, pino, type Logger } from 'pino';
+import { destination, pino, stdSerializers, type Logger } from 'pino';
+import { messageOf } from '#errors';
+
+/** Other fields are left out: Redis's errors carry the password, and Postgres's whole rows. */
+function describe(error: unknown): object {
+  if (!(error instanceof Error)) return { message: messageOf(error) };
+  const { type, message, stack } = stdSerializers.err(error);
+  const { code } = error as { code?: unknown };
+  return { type, message, code, stack };
+}
 
 /** JSON lines on standard error. A class, so that Nest can inject it by type. */
 export class Log {
@@ -9,7 +18,12 @@ export class Log {
 
   constructor(level: string) {
     const logger = pino(
-      { name: 'control-plane', level, formatters: { level: (label) => ({ level: label }) } },
+      {
+        name: 'control-plane',
+        level,
+        formatters: { level: (label) => ({ level: label }) },
+        serializers: { err: describe },
+      },
       destination({ fd: 2, sync: true }),
     );
     this.debug = logger.debug.bind(logger);

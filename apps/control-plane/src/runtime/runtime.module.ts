@@ -1,6 +1,8 @@
 import { Module, type DynamicModule } from '@nestjs/common';
+import { Lifecycle } from './lifecycle.js';
 import { Log } from './log.js';
 import { Loops } from './loops.js';
+import { Readiness } from './readiness.js';
 import { Settings } from './settings.js';
 
 @Module({})
@@ -13,8 +15,10 @@ export class RuntimeModule {
         { provide: Settings, useValue: settings },
         { provide: Log, useValue: log },
         Loops,
+        Lifecycle,
+        Readiness,
       ],
-      exports: [Settings, Log, Loops],
+      exports: [Settings, Log, Loops, Lifecycle, Readiness],
     };
   }
 }

@@ -12,6 +12,7 @@ import {
 import { ChangeFeed } from '../ledger/change-feed.js';
 import { Leadership } from '../ledger/leadership.js';
 import { Ledger } from '../ledger/ledger.js';
+import { Metrics } from '../metrics/metrics.js';
 import { Loops, type Loop } from '../runtime/loops.js';
 import { Settings } from '../runtime/settings.js';
 import { applyAction } from './apply.js';
@@ -50,6 +51,7 @@ export class Scheduler implements OnApplicationBootstrap {
     private readonly reasons: Reasons,
     private readonly usage: UsageService,
     private readonly loops: Loops,
+    private readonly metrics: Metrics,
     { values }: Settings,
   ) {
     this.policy = {
@@ -92,6 +94,7 @@ export class Scheduler implements OnApplicationBootstrap {
     const began = performance.now();
     const decided = plan(fleet, now);
     const spent = performance.now() - began;
+    this.metrics.planTime.observe(spent / 1000);
     this.latest = { fleet, plan: decided, now, term };
     await Promise.all(decided.actions.map((action) => this.commit(action, term)));
     this.explaining?.wake();
@@ -125,6 +128,8 @@ export class Scheduler implements OnApplicationBootstrap {
         throw error;
       });
     if (!applied) this.mirror.doubt(involved);
+    else if (action.kind === 'evict')
+      this.metrics.preemptions.inc({ cause: action.cause, how: action.how });
   }
 
   /** Apart from the passes, so that explaining a long queue never delays a preemption. */

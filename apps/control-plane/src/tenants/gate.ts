@@ -2,6 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { hasCode, HotseatError } from '#errors';
 import { AuditLog } from '../audit/audit-log.js';
 import { detailOf, objectOf } from '../audit/subjects.js';
+import { Metrics } from '../metrics/metrics.js';
+import { Lifecycle } from '../runtime/lifecycle.js';
 import type { Call, Role } from './caller.js';
 import { endOf, type Grant } from './grant.js';
 import { Grants } from './grants.js';
@@ -29,6 +31,9 @@ type Handle<Request, Result> = (request: Request, call: Call) => Result;
 
 const BURST_SECONDS = 2;
 
+const stopping = (): HotseatError =>
+  new HotseatError('unavailable', 'this replica is shutting down. Try again shortly.');
+
 function requireRole({ role }: Grant, roles: readonly Role[]): void {
   if (roles.includes(role)) return;
   const remedy = roles.includes('tenant')
@@ -44,11 +49,20 @@ function requireRole({ role }: Grant, roles: readonly Role[]): void {
 @Injectable()
 export class Gate {
   private readonly rates = new RateLimits();
+  private readonly streams = new Set<Passage>();
+  private draining = false;
 
   constructor(
     private readonly grants: Grants,
     private readonly audit: AuditLog,
-  ) {}
+    private readonly metrics: Metrics,
+    lifecycle: Lifecycle,
+  ) {
+    lifecycle.onDrain(() => {
+      this.draining = true;
+      for (const passage of this.streams) passage.end(stopping());
+    });
+  }
 
   async call<Request, Result>(
     rule: Rule,
@@ -56,15 +70,18 @@ export class Gate {
     arrival: Arrival,
     handle: Handle<Request, Result>,
   ): Promise<Result> {
+    const began = performance.now();
     const passage = await this.admit(rule, request, arrival);
     try {
       const response = await handle(request, passage);
       if (rule.audit) await this.succeeded(rule, passage.identity, request, response);
+      this.metrics.calls.inc({ method: rule.action, outcome: 'ok' });
       return response;
     } catch (error) {
       throw this.failed(rule, passage.identity, request, passage.ended ?? error);
     } finally {
       passage.close();
+      this.metrics.callTime.observe({ method: rule.action }, (performance.now() - began) / 1000);
     }
   }
 
@@ -76,6 +93,8 @@ export class Gate {
   ): AsyncIterable<Item> {
     const passage = await this.admit(rule, request, arrival);
     passage.watch();
+    if (passage.caller.role !== 'agent') this.streams.add(passage);
+    let failed = false;
     try {
       for await (const item of handle(request, passage)) {
         if (passage.ended) break;
@@ -84,8 +103,12 @@ export class Gate {
       if (passage.ended) throw passage.ended;
       if (rule.audit) await this.succeeded(rule, passage.identity, request, undefined);
     } catch (error) {
+      failed = true;
       throw this.failed(rule, passage.identity, request, passage.ended ?? error);
     } finally {
+      // A caller who leaves a stream ends it here, without an error.
+      if (!failed) this.metrics.calls.inc({ method: rule.action, outcome: 'ok' });
+      this.streams.delete(passage);
       passage.close();
     }
   }
@@ -98,6 +121,8 @@ export class Gate {
       if (ended) throw ended;
       this.grants.noteUse(grant);
       requireRole(grant, rule.roles);
+      // Agents are served to the last, since a load under way has to fetch its build.
+      if (this.draining && grant.role !== 'agent') throw stopping();
       this.requireRate(grant);
       return new Passage(grant, this.grants, arrival);
     } catch (error) {
@@ -124,6 +149,7 @@ export class Gate {
 
   private failed(rule: Rule, who: Grant | undefined, request: unknown, error: unknown): unknown {
     const outcome = error instanceof HotseatError ? error.code : 'internal';
+    this.metrics.calls.inc({ method: rule.action, outcome });
     if (rule.audit || hasCode(error, 'unauthenticated', 'forbidden')) {
       this.record(rule, who, request, undefined, outcome);
     }

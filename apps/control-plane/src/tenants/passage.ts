@@ -6,7 +6,7 @@ import type { Grants } from './grants.js';
 /** One admitted call. Only a call that asks for its signal, as long ones do, pays for it. */
 export class Passage implements Call {
   readonly caller: Caller;
-  /** Set once the token has ended under the call. */
+  /** Set once the token has ended under the call, or the replica stops. */
   ended?: HotseatError;
   private controller?: AbortController;
   private release?: () => void;
@@ -31,11 +31,13 @@ export class Passage implements Call {
     if (signal.aborted) controller.abort();
     else signal.addEventListener('abort', () => controller.abort(), { once: true });
     if (this.closed) return controller;
-    this.release = this.grants.hold(this.identity, (why) => {
-      this.ended ??= why;
-      controller.abort(why);
-    });
+    this.release = this.grants.hold(this.identity, (why) => this.end(why));
     return controller;
+  }
+
+  end(why: HotseatError): void {
+    this.ended ??= why;
+    this.controller?.abort(why);
   }
 
   close(): void {

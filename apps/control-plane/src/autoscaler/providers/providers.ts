@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import { HotseatError } from '#errors';
-import { Settings } from '../../runtime/settings.js';
+import { Settings, settingsSection } from '../../runtime/settings.js';
 import type { Provider } from './provider.js';
 import { readProviders } from './providers-file.js';
 
-const SETTINGS = z.object({
+const SETTINGS = settingsSection({
   HOTSEAT_PROVIDERS: z.string().optional(),
   HOTSEAT_AGENT_URL: z.string().optional(),
 });
