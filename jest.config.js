@@ -1,6 +1,8 @@
 export default {
   roots: ['apps', 'chaos', 'libs', 'test'],
   testMatch: ['**/*.spec.ts'],
+  // `npm run test:install` runs these.
+  testPathIgnorePatterns: ['/node_modules/', '<rootDir>/test/install-'],
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': '@swc/jest' },
   moduleNameMapper: {

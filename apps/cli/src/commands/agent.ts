@@ -39,9 +39,9 @@ async function serveBoard(
   await agent.stopped;
 }
 
-export function register(program: Command): void {
-  program
-    .command('agent')
+/** Makes `command` the agent. `invocation` is what a user types to run it. */
+export function defineAgent(command: Command, invocation: string): void {
+  command
     .description('Serve one board: register it with a control plane and run the jobs it is given.')
     .requiredOption('--board <file>', 'the board file')
     .option('--name <name>', "the board's name; refuse to start if the token names another")
@@ -59,9 +59,13 @@ Environment:
   HOTSEAT_TRACE_CLOCKS  a file in which to note when each emulated clock ran
 
 Example:
-  HOTSEAT_URL=127.0.0.1:7420 HOTSEAT_TOKEN=... hotseat agent --board board.yaml`,
+  HOTSEAT_URL=127.0.0.1:7420 HOTSEAT_TOKEN=... ${invocation} --board board.yaml`,
     )
     .action((options: Options) =>
       untilStopped((signal, ready) => serveBoard(options, signal, ready)),
     );
+}
+
+export function register(program: Command): void {
+  defineAgent(program.command('agent'), 'hotseat agent');
 }
