@@ -1,10 +1,13 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { AutoscalerModule } from './autoscaler/autoscaler.module.js';
 import { RetentionModule } from './retention/retention.module.js';
+import { DashboardModule } from './dashboard/dashboard.module.js';
 import { DatabaseModule } from './database/database.module.js';
 import { JobsModule } from './jobs/jobs.module.js';
 import { LedgerModule } from './ledger/ledger.module.js';
+import { MetricsModule } from './metrics/metrics.module.js';
 import { OperationsModule } from './operations/operations.module.js';
+import { RestModule } from './rest/rest.module.js';
 import { RpcModule } from './rpc/rpc.module.js';
 import { HealthController } from './runtime/health.controller.js';
 import type { Log } from './runtime/log.js';
@@ -17,6 +20,7 @@ import { UsageModule } from './tenants/usage.module.js';
   imports: [
     DatabaseModule,
     LedgerModule,
+    MetricsModule,
     JobsModule,
     SchedulingModule,
     OperationsModule,
@@ -24,6 +28,8 @@ import { UsageModule } from './tenants/usage.module.js';
     RetentionModule,
     UsageModule,
     RpcModule,
+    DashboardModule,
+    RestModule,
   ],
   controllers: [HealthController],
 })

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { HotseatError } from '#errors';
 import { Database } from '../database/database.js';
-import type { Prisma } from '../database/generated/client.js';
+import type { Prisma, Slot } from '../database/generated/client.js';
 import { BY_NAME, isName, storable } from '../database/names.js';
 import { paged, type Page, type PageRequest } from '../database/pages.js';
 import type { Draft } from '../ledger/draft.js';
@@ -16,6 +16,14 @@ const WITH_SLOTS = {
   slots: { where: { state: { not: 'removed' } }, orderBy: { name: 'asc' } },
 } as const;
 
+export const summariseSlot = ({ name, signature, state, lastError, ...slot }: Slot) => ({
+  ...{ name, signature, state, lastError },
+  jobId: slot.jobId ?? '',
+  reservedFor: slot.reservedFor ?? '',
+  quarantinedUntil:
+    slot.quarantinedUntil && slot.quarantinedUntil > new Date() ? slot.quarantinedUntil : undefined,
+});
+
 function summarise(board: Prisma.BoardGetPayload<{ include: typeof WITH_SLOTS }>) {
   const { name, pool, shellDigest, readback, lastSeenAt, slots } = board;
   return {
@@ -24,15 +32,7 @@ function summarise(board: Prisma.BoardGetPayload<{ include: typeof WITH_SLOTS }>
     online: board.online && slots.some(({ state }) => state !== 'offline'),
     cordoned: slots.some(({ cordoned }) => cordoned),
     drainBy: slots.find(({ drainBy }) => drainBy)?.drainBy ?? undefined,
-    slots: slots.map(({ name, signature, state, lastError, ...slot }) => ({
-      ...{ name, signature, state, lastError },
-      jobId: slot.jobId ?? '',
-      reservedFor: slot.reservedFor ?? '',
-      quarantinedUntil:
-        slot.quarantinedUntil && slot.quarantinedUntil > new Date()
-          ? slot.quarantinedUntil
-          : undefined,
-    })),
+    slots: slots.map(summariseSlot),
   };
 }
 

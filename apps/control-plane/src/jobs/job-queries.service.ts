@@ -2,16 +2,22 @@ import { Injectable } from '@nestjs/common';
 import { validate as isUuid } from 'uuid';
 import type { Results } from '#jobfile';
 import { Database } from '../database/database.js';
-import type { Event, Prisma } from '../database/generated/client.js';
+import type { Event, Operation, Prisma } from '../database/generated/client.js';
 import { lookupBy } from '../database/lookup.js';
 import { paged, type Page, type PageRequest } from '../database/pages.js';
 import { ChangeFeed } from '../ledger/change-feed.js';
-import { placeOf, type JobState } from '../ledger/records.js';
+import { placeOf, type Phase } from '../ledger/records.js';
 import { hasEnded, isWaiting } from '../ledger/states.js';
 import { visibleTo, type UserCaller } from '../tenants/caller.js';
 import { jobId, visibleJob } from './job-access.js';
+import { type JobFilter, newestJobs } from './job-search.js';
 
 const EVENTS_PER_READ = 500;
+const BY_ID = { of: ({ id }: { id: string }) => id, isValid: isUuid };
+const BY_SEQUENCE = {
+  of: ({ sequence }: Event) => String(sequence),
+  isValid: (key: string) => /^\d{1,9}$/.test(key),
+};
 const WITH_NAMES = {
   tenant: { select: { name: true } },
   design: { select: { digest: true } },
@@ -58,16 +64,44 @@ export class JobQueriesService {
     return summarise(visibleJob(caller, id, await this.find(jobId(id))));
   }
 
-  list(caller: UserCaller, page: PageRequest, states: JobState[]): Promise<Page<JobSummary>> {
-    return paged<JobSummary>(page, { of: ({ id }) => id, isValid: isUuid }, async (take, after) => {
-      const state = states.length > 0 ? { in: states } : undefined;
+  /** Newest first. */
+  async list(caller: UserCaller, page: PageRequest, filter: JobFilter): Promise<Page<JobSummary>> {
+    const { states } = filter;
+    const { items, nextPageToken } = await paged<JobSummary>(page, BY_ID, async (take, after) => {
+      const { text, values } = newestJobs({ ...filter, ...visibleTo(caller) }, take, after);
+      const found = await this.database.query<{ id: string }>(text, values);
       const jobs = await this.database.prisma.job.findMany({
-        where: { ...visibleTo(caller), id: { lt: after }, state },
+        where: { id: { in: found.map(({ id }) => id) } },
         include: WITH_NAMES,
         orderBy: { id: 'desc' },
-        take,
       });
       return jobs.map(summarise);
+    });
+    // A job may have changed its state between the two reads.
+    const matching = items.filter(({ state }) => states.length === 0 || states.includes(state));
+    return { items: matching, nextPageToken };
+  }
+
+  async events(caller: UserCaller, id: string, page: PageRequest): Promise<Page<Event>> {
+    const job = await this.get(caller, id);
+    return paged<Event>(page, BY_SEQUENCE, (take, after = '0') =>
+      this.database.prisma.event.findMany({
+        where: { jobId: job.id, sequence: { gt: Number(after) } },
+        orderBy: { sequence: 'asc' },
+        take,
+      }),
+    );
+  }
+
+  async operations(caller: UserCaller, id: string, page: PageRequest) {
+    const job = await this.get(caller, id);
+    return paged<Operation & { phases: Phase[] }>(page, BY_ID, async (take, after) => {
+      const rows = await this.database.prisma.operation.findMany({
+        where: { jobId: job.id, id: { gt: after } },
+        orderBy: { id: 'asc' },
+        take,
+      });
+      return rows as (Operation & { phases: Phase[] })[];
     });
   }
 

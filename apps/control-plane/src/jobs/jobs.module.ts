@@ -21,5 +21,6 @@ import { SubmissionService } from './submission.service.js';
     SessionsService,
     JobsRpc,
   ],
+  exports: [SubmissionService, JobQueriesService, JobControlService],
 })
 export class JobsModule {}

@@ -54,7 +54,7 @@ export class JobsRpc {
   @Rpc(methods.listJobs, 'tenant', 'admin')
   async list(request: wire.ListJobsRequest, { caller }: Call<UserCaller>) {
     const states = request.states.flatMap((state) => jobStateFromWire(state) ?? []);
-    const { items, nextPageToken } = await this.queries.list(caller, request, states);
+    const { items, nextPageToken } = await this.queries.list(caller, request, { states });
     return { jobs: items.map(toWire), nextPageToken };
   }
 

@@ -5,7 +5,7 @@ import { Database } from '../database/database.js';
 import { Prisma, type Tenant } from '../database/generated/client.js';
 import { BY_NAME, isName, requireName } from '../database/names.js';
 import { paged, type Page, type PageRequest } from '../database/pages.js';
-import { canSee, type UserCaller } from './caller.js';
+import { canSee, type UserCaller, visibleTo } from './caller.js';
 import { Grants } from './grants.js';
 import { type Limits, requireLimits, requireUnset } from './limits.js';
 import { mintToken } from './secrets.js';
@@ -56,6 +56,11 @@ export class TenantsService {
     if (tenant && canSee(caller, { tenantId: tenant.id })) return tenant;
     const shown = JSON.stringify(name.slice(0, 80));
     throw new HotseatError('not-found', `there is no tenant ${shown}. Check the name.`);
+  }
+
+  /** The id of the one tenant that a list is confined to. An admin who names none sees all. */
+  async scope(caller: UserCaller, name: string): Promise<string | undefined> {
+    return name ? (await this.find(caller, name)).id : visibleTo(caller).tenantId;
   }
 
   async describe(caller: UserCaller, name: string): Promise<TenantWithUse> {

@@ -5,6 +5,14 @@ import type { UserCaller } from './caller.js';
 import { type Period, requirePeriod } from './period.js';
 import { TenantsService } from './tenants.service.js';
 
+type Request = Period & { tenant: string };
+
+interface Row {
+  tenant: string;
+  hour: Date;
+  slotSeconds: number;
+}
+
 @Injectable()
 export class UsageReportService {
   constructor(
@@ -14,21 +22,30 @@ export class UsageReportService {
   ) {}
 
   /** Each tenant's slot-seconds in the hours that the period touches. */
-  async totals(
-    caller: UserCaller,
-    request: Period & { tenant: string },
-  ): Promise<{ tenant: string; slotSeconds: number }[]> {
-    const period = requirePeriod(request);
-    const everyone = caller.role === 'admin' && !request.tenant;
-    const tenantId = everyone ? undefined : (await this.tenants.find(caller, request.tenant)).id;
-    const totals = new Map(tenantId ? [[tenantId, 0]] : []);
-    for (const hour of await this.usage.slotSeconds({ tenantId, ...period })) {
-      totals.set(hour.tenantId, (totals.get(hour.tenantId) ?? 0) + hour.slotSeconds);
+  async totals(caller: UserCaller, request: Request): Promise<Omit<Row, 'hour'>[]> {
+    const { names, hours } = await this.read(caller, request);
+    const totals = new Map<string, number>();
+    for (const { tenantId, slotSeconds } of hours) {
+      totals.set(tenantId, (totals.get(tenantId) ?? 0) + slotSeconds);
     }
+    return [...names].map(([id, tenant]) => ({ tenant, slotSeconds: totals.get(id) ?? 0 }));
+  }
+
+  /** The same hour by hour, oldest first. */
+  async hourly(caller: UserCaller, request: Request): Promise<Row[]> {
+    const { names, hours } = await this.read(caller, request);
+    return hours.map(({ tenantId, ...use }) => ({ ...use, tenant: names.get(tenantId) ?? '' }));
+  }
+
+  private async read(caller: UserCaller, request: Request) {
+    const period = requirePeriod(request);
+    const tenantId = await this.tenants.scope(caller, request.tenant);
+    const hours = await this.usage.slotSeconds({ tenantId, ...period });
+    const ids = new Set(tenantId ? [tenantId] : hours.map((hour) => hour.tenantId));
     const tenants = await this.database.prisma.tenant.findMany({
-      where: { id: { in: [...totals.keys()] } },
+      where: { id: { in: [...ids] } },
       orderBy: { name: 'asc' },
     });
-    return tenants.map(({ id, name }) => ({ tenant: name, slotSeconds: totals.get(id) ?? 0 }));
+    return { hours, names: new Map(tenants.map(({ id, name }) => [id, name])) };
   }
 }
