@@ -9,3 +9,4 @@ export { type JournalStore, proveProgress } from './journal.js';
 export type { Phase } from './phases.js';
 export { driveSlots, type SlotDriver } from './slot-driver.js';
 export { type Verification, verifyDesign, type VerifyOptions } from './verify.js';
+export { freshProgress, inheritProgress } from './inherited-progress.js';

@@ -21,3 +21,9 @@ export {
 export { extractState, patchState } from './state-bits.js';
 export { countCells, type StateCell, type StateMap } from './state-map.js';
 export { decodeStateMap, encodeStateMap } from './state-map-format.js';
+export { readRegisters, type Register } from './registers.js';
+export {
+  decodeSnapshotExport,
+  encodeSnapshotExport,
+  type SnapshotExport,
+} from './snapshot-export.js';

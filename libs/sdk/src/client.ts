@@ -13,6 +13,7 @@ import type { WaitOptions, WatchOptions } from './job-watcher.js';
 import { hasEnded, type Job, type JobEvent, JobFailedError, jobOf, type JobState } from './job.js';
 import { withinRate } from './retries.js';
 import { Session } from './session.js';
+import { Snapshots } from './snapshots.js';
 import { submissionOf, type SubmitOptions } from './submission.js';
 
 /** A destination may stay busy for ever, and the caller should hear of that. */
@@ -21,6 +22,7 @@ const ABANDON_TIMEOUT_MS = 5000;
 
 /** A tenant's designs, jobs and sessions. With the admin's token it reads and controls all jobs. */
 export class HotseatClient {
+  readonly snapshots: Snapshots;
   private readonly connection: TenantConnection;
   private readonly stubs: TenantConnection['stubs'];
   private readonly watcher: JobWatcher;
@@ -29,6 +31,7 @@ export class HotseatClient {
     this.connection = new Connection(TenantServiceDefinition, options);
     this.stubs = this.connection.stubs;
     this.watcher = new JobWatcher(this.connection);
+    this.snapshots = new Snapshots(this.connection);
   }
 
   /** Stores a package, or vendor partials, and points `name` at it. */
@@ -59,6 +62,11 @@ export class HotseatClient {
       const { designs, nextPageToken } = await this.stubs.listDesigns(page, call);
       return [designs.map((design) => designOf({ design })), nextPageToken];
     });
+  }
+
+  /** Drops the name. Jobs of the design go on. */
+  async deleteDesign(name: string, options: RequestOptions = {}): Promise<void> {
+    await this.connection.once(options, (call) => this.stubs.deleteDesign({ name }, call));
   }
 
   async submit(spec: JobSpec, options: RequestOptions & SubmitOptions = {}): Promise<Job> {

@@ -5,6 +5,7 @@
 export { type ErrorCode, HotseatError } from '#errors';
 export { type JobSpec, type OnPreempt, parseJobFile, type Results, type Step } from '#jobfile';
 export { JOB_STATES } from '#protocol/client';
+export { parseAddresses } from './address.js';
 export { AdminClient } from './admin-client.js';
 export {
   AutoscalerClient,
@@ -22,6 +23,8 @@ export type { Design, DesignFile, PushOptions } from './designs.js';
 export { type Job, type JobEvent, JobFailedError, type JobState } from './job.js';
 export type { ControlOptions, WaitOptions, WatchOptions } from './job-watcher.js';
 export type { Session } from './session.js';
+export type { ForkOptions, Register, Snapshot, Snapshots, SnapshotState } from './snapshots.js';
+export { compareStates, type RegisterChange } from './state-changes.js';
 export type { SubmitOptions } from './submission.js';
 export type { AuditEntry, AuditFilter, Identity, LimitChanges, Period } from './tenancy.js';
 export type { PriorityClass, Role, Tenant, TenantUsage, TokenInfo } from './tenancy.js';

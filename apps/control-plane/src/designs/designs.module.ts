@@ -8,6 +8,6 @@ import { Uploads } from './upload.js';
 @Module({
   imports: [BlobsModule],
   providers: [Admission, DesignsService, DesignsRpc, Uploads],
-  exports: [DesignsService],
+  exports: [Uploads, DesignsService],
 })
 export class DesignsModule {}

@@ -41,4 +41,10 @@ export class DesignsRpc {
     const { items, nextPageToken } = await this.designs.list(caller.tenantId, request);
     return { designs: items.map(toWire), nextPageToken };
   }
+
+  @Rpc(methods.deleteDesign, 'tenant')
+  async remove({ name }: wire.DeleteDesignRequest, { caller }: Call<TenantCaller>) {
+    await this.designs.remove(caller.tenantId, name);
+    return {};
+  }
 }

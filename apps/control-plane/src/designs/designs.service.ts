@@ -5,7 +5,7 @@ import type { AdmittedDesign, NamedFile } from '#design';
 import { HotseatError } from '#errors';
 import { BlobsService } from '../blobs/blobs.service.js';
 import { Database } from '../database/database.js';
-import type { Build, Design } from '../database/generated/client.js';
+import type { Build, Design, Prisma } from '../database/generated/client.js';
 import { Lookup } from '../database/lookup.js';
 import { BY_NAME, isName } from '../database/names.js';
 import { paged, type Page, type PageRequest } from '../database/pages.js';
@@ -30,6 +30,15 @@ const named = (
   pushedAt,
   buried: design.buried as unknown as BuriedState[],
 });
+
+/** Comes before a name moves or goes. The design that loses it is kept for a while from now. */
+async function releaseName(tx: Prisma.TransactionClient, tenantId: string, name: string) {
+  // Two pushes that swap names would otherwise lock two designs in opposite orders.
+  await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtextextended(${`names/${tenantId}`}, 0))`;
+  const namedAt = new Date();
+  await tx.design.updateMany({ where: { names: { some: { tenantId, name } } }, data: { namedAt } });
+  return namedAt;
+}
 
 @Injectable()
 export class DesignsService {
@@ -77,13 +86,7 @@ export class DesignsService {
     const { digest, preemptible } = admitted;
     const buried = admitted.buried.map(({ kind, site, detail }) => ({ kind, site, detail }));
     return this.database.prisma.$transaction(async (tx) => {
-      // Two pushes that swap names would otherwise lock two designs in opposite orders.
-      await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtextextended(${`names/${tenantId}`}, 0))`;
-      const namedAt = new Date();
-      await tx.design.updateMany({
-        where: { names: { some: { tenantId, name } } },
-        data: { namedAt },
-      });
+      const namedAt = await releaseName(tx, tenantId, name);
       // The update locks a design that exists, which keeps clean-up away from it.
       const { id: designId } = await tx.design.upsert({
         where: { tenantId_digest: { tenantId, digest } },
@@ -105,6 +108,21 @@ export class DesignsService {
         update: target,
       });
     });
+  }
+
+  /** Drops the name. Jobs go on, and clean-up takes the builds once nothing needs them. */
+  async remove(tenantId: string, name: string): Promise<void> {
+    const removed =
+      isName(name) &&
+      (await this.database.prisma.$transaction(async (tx) => {
+        await releaseName(tx, tenantId, name);
+        return (await tx.designName.deleteMany({ where: { tenantId, name } })).count > 0;
+      }));
+    if (removed) return;
+    throw new HotseatError(
+      'not-found',
+      `there is no design named ${JSON.stringify(name.slice(0, 80))}. See "hotseat design list".`,
+    );
   }
 
   /** A name is at most 63 characters long, so it is never mistaken for a digest. */

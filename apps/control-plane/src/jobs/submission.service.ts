@@ -12,6 +12,7 @@ import { DesignsService, type NamedDesign } from '../designs/designs.service.js'
 import { Ledger } from '../ledger/ledger.js';
 import type { JobRecord } from '../ledger/records.js';
 import { Settings } from '../runtime/settings.js';
+import { adoptSnapshot, type StoredSnapshot } from '../snapshots/snapshots.service.js';
 import { QueueLimit } from './queue-limit.js';
 
 const MAX_TEXT = 200;
@@ -29,6 +30,17 @@ export interface Submission {
   timeoutSeconds: number;
   checkpointSeconds?: number;
   idempotencyKey: string;
+}
+
+/** The snapshot that a new job begins with. */
+interface Seed {
+  snapshot: StoredSnapshot;
+  buildDigest: string;
+  held: boolean;
+  /** Where it came from, for the job's history. */
+  how: string;
+  /** Makes its bytes durable. Called only once the job has passed every other check. */
+  store(): Promise<void>;
 }
 
 type Identity = Pick<JobRecord, 'tenantId' | 'idempotencyKey' | 'requestDigest'>;
@@ -143,6 +155,12 @@ export class SubmissionService {
     }
   }
 
+  /** As `submit`, for a job that begins in a saved state. */
+  async submitFrom(tenantId: string, submission: Submission, seed: Seed): Promise<string> {
+    const identity = { tenantId, idempotencyKey: null, requestDigest: null };
+    return this.create(identity, submission, checkedSteps(submission), seed);
+  }
+
   private async earlier({
     tenantId,
     idempotencyKey,
@@ -157,7 +175,12 @@ export class SubmissionService {
     );
   }
 
-  private async create(identity: Identity, submission: Submission, steps: Step[]): Promise<string> {
+  private async create(
+    identity: Identity,
+    submission: Submission,
+    steps: Step[],
+    seed?: Seed,
+  ): Promise<string> {
     const [tenant, design] = await Promise.all([
       this.tenantOf(identity.tenantId),
       this.designs.find(identity.tenantId, submission.design),
@@ -176,8 +199,9 @@ export class SubmissionService {
       timeoutMs: submission.timeoutSeconds * 1000,
       checkpointMs: onPreempt === 'save' ? every * 1000 : 0,
     };
-    await this.limit.admit(tenant, () =>
-      this.ledger.change({}, (draft) => {
+    await this.limit.admit(tenant, async () => {
+      await seed?.store();
+      await this.ledger.change({}, (draft) => {
         const job: JobRecord = {
           ...FRESH,
           ...identity,
@@ -186,9 +210,18 @@ export class SubmissionService {
           since: draft.now,
         };
         draft.addJob(job, steps);
-        draft.record(job, 'submitted', `submitted at priority ${job.priority}`);
-      }),
-    );
+        if (seed) {
+          Object.assign(job, {
+            state: 'suspended',
+            held: seed.held,
+            buildDigest: seed.buildDigest,
+          });
+          adoptSnapshot(draft, job, seed.snapshot);
+        }
+        const origin = seed ? `, ${seed.how} at cycle ${job.cycles}` : '';
+        draft.record(job, 'submitted', `submitted at priority ${job.priority}${origin}`);
+      });
+    });
     return facts.id;
   }
 

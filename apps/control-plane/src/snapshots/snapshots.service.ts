@@ -72,7 +72,8 @@ export class SnapshotsService {
           bytes: await this.blobs.get(job.tenantId, row.digest, 'snapshot'),
         };
     } catch (error) {
-      if (!hasCode(error, 'corrupt')) throw error;
+      // A fork's first snapshot has no slot, and no beginning that the job could go back to.
+      if (!hasCode(error, 'corrupt') || row?.slotId === '') throw error;
       damage = error.message.replace(/\.$/, '');
     }
     // Dropped, so that it is not tried again, nor kept in place of a sound one.
