@@ -36,10 +36,14 @@ export async function readInput(path: string, limit: number): Promise<Buffer> {
 }
 
 /** Writes a whole file or, on failure, leaves none. */
-export async function writeOutput(path: string, content: Uint8Array | string): Promise<void> {
+export async function writeOutput(
+  path: string,
+  content: Uint8Array | string,
+  mode?: number,
+): Promise<void> {
   const partial = `${path}.${process.pid}.partial`;
   try {
-    await writeFile(partial, content);
+    await writeFile(partial, content, { mode });
     await rename(partial, path);
   } catch (error) {
     await rm(partial, { force: true }).catch(() => undefined);

@@ -44,3 +44,9 @@ export async function findBinaries(account: Account | undefined): Promise<Binari
   await run('chmod', ['-R', 'a+rX', copy]);
   return { folder: path.join(copy, 'native/bin'), copy };
 }
+
+/** Runs the server's binary, which shows that it works on this machine. */
+export async function embeddedVersion(): Promise<string> {
+  const { folder } = await findBinaries(undefined);
+  return (await run(path.join(folder, 'postgres'), ['--version'])).stdout.trim();
+}

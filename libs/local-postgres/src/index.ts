@@ -4,3 +4,4 @@
  */
 export { lockDirectory } from './pid-file.js';
 export { type LocalPostgres, type LocalPostgresOptions, startLocalPostgres } from './server.js';
+export { embeddedVersion } from './binaries.js';

@@ -5,4 +5,4 @@
 export { buildDesign, implement, type BuildOptions, type Implementation } from './build.js';
 export type { Usage } from './packing.js';
 export type { FindFile, SourceFile } from './source-tree.js';
-export { synthesize, type Synthesis, type SynthesisOptions } from './synthesis.js';
+export { synthesize, type Synthesis, type SynthesisOptions, yosysVersion } from './synthesis.js';

@@ -93,3 +93,8 @@ export async function synthesize(options: SynthesisOptions): Promise<Synthesis> 
     );
   }
 }
+
+/** Of the package that is installed. It does not start Yosys. */
+export async function yosysVersion(): Promise<string> {
+  return (await import('@yowasp/yosys')).version;
+}

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { Design } from '#sdk';
 import { type JsonOption, withProgress } from '../output.js';
 import { asTenant, withExample } from '../service/clients.js';
-import { columns, details, print, timeText } from '../service/printing.js';
+import { columns, details, print, printable, timeText } from '../service/printing.js';
 
 const SHORT_DIGEST = 12;
 
@@ -64,6 +64,12 @@ const list = (options: JsonOption): Promise<void> =>
     );
   });
 
+const remove = (name: string, options: JsonOption): Promise<void> =>
+  asTenant(async (client) => {
+    await client.deleteDesign(name);
+    print(options, { name }, () => printable(`Deleted the name ${name}. Its jobs go on.`));
+  });
+
 export function register(program: Command): void {
   const design = program.command('design').description('push designs and look at them');
 
@@ -90,4 +96,12 @@ export function register(program: Command): void {
     .option('--json', 'print them as a JSON array')
     .addHelpText('after', withExample('hotseat design list'))
     .action(list);
+
+  design
+    .command('delete')
+    .description('drop a name; jobs of the design go on')
+    .argument('<name>', "the design's name")
+    .option('--json', 'print {name}')
+    .addHelpText('after', withExample('hotseat design delete uart'))
+    .action(remove);
 }

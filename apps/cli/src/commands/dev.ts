@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import { once } from 'node:events';
+import { createInterface } from 'node:readline/promises';
 import type { Stack } from '../dev/stack.js';
 import { untilStopped } from '../lifetime.js';
 import { fields, type JsonOption, report } from '../output.js';
@@ -10,10 +11,12 @@ interface Options extends JsonOption {
   board?: string[];
   ports?: 'auto';
   tls?: boolean;
+  sampleLoad?: boolean;
 }
 
 function welcome({ grpc, http, adminToken, ca, boards }: Stack, data: string | undefined): string {
   const summary = fields({
+    dashboard: `${http}/#token=${encodeURIComponent(adminToken)}`,
     gRPC: grpc,
     HTTP: http,
     'admin token': adminToken,
@@ -28,6 +31,20 @@ To use it, in another terminal:
 
   export HOTSEAT_URL=${grpc}${ca ? ` HOTSEAT_TLS_CA=${ca}` : ''}
   export HOTSEAT_TOKEN=$(HOTSEAT_TOKEN=${adminToken} hotseat tenant create me)`;
+}
+
+/** Asks only a person at a terminal, and takes no answer for no. */
+async function offerSampleLoad({ json }: Options, signal: AbortSignal): Promise<boolean> {
+  const { stdin: input, stdout: output } = process;
+  if (json || !input.isTTY || !output.isTTY || signal.aborted) return false;
+  // Without raw mode, Ctrl-C stays a signal.
+  const lines = createInterface({ input, output, terminal: false, signal });
+  output.write('\nRun a sample load, to see jobs being preempted and moved? [y/N] ');
+  for await (const answer of lines) {
+    lines.close();
+    return /^\s*y/i.test(answer);
+  }
+  return false;
 }
 
 const dev = (options: Options): Promise<void> =>
@@ -50,6 +67,12 @@ const dev = (options: Options): Promise<void> =>
       async (stack) => {
         const { grpc, http, adminToken, ca } = stack;
         report(options, { grpc, http, adminToken, ca }, () => welcome(stack, data));
+        if (options.sampleLoad ?? (await offerSampleLoad(options, stack.signal))) {
+          const { runSampleLoad } = await import('../dev/sample-load.js');
+          if (!options.json)
+            console.log('\nThe sample load is starting. Watch it on the timeline.');
+          await runSampleLoad(stack, log);
+        }
         if (!stack.signal.aborted) await once(stack.signal, 'abort');
       },
     );
@@ -72,6 +95,8 @@ export function register(program: Command): void {
       new Option('--ports <choice>', 'use free ports, not 7420 and 7421').choices(['auto']),
     )
     .option('--tls', 'use mutual TLS, with an authority of its own in the data folder')
+    .option('--sample-load', 'keep the boards busy with the jobs of three made-up tenants')
+    .option('--no-sample-load', 'do not offer that')
     .option('--json', 'when ready, print one line: {grpc, http, adminToken}')
     .addHelpText(
       'after',

@@ -15,6 +15,11 @@ import { register as pool } from './pool.js';
 import { register as build } from './build.js';
 import { register as design } from './design.js';
 import { register as job } from './job.js';
+import { register as snapshot } from './snapshot.js';
+import { register as slot } from './slot.js';
+import { register as context } from './context.js';
+import { register as doctor } from './doctor.js';
+import { register as completion } from './completion.js';
 import { register as verify } from './verify.js';
 import { register as simulate } from './simulate.js';
 import { register as bitstream } from './bitstream.js';
@@ -34,15 +39,20 @@ export const commands = [
   priorityClass,
   usage,
   audit,
+  context,
   whoami,
   board,
+  slot,
   pool,
   build,
   design,
   job,
+  snapshot,
   verify,
   simulate,
   bitstream,
   state,
   device,
+  doctor,
+  completion,
 ];

@@ -1,18 +1,13 @@
 import { type Command, Option } from 'commander';
 import { HotseatError } from '#errors';
-import type { HotseatClient, JobEvent, JobState, OnPreempt } from '#sdk';
+import type { Job, JobEvent, JobState, OnPreempt } from '#sdk';
 import { readInput } from '../files.js';
 import { type JsonOption, withProgress } from '../output.js';
 import { repeated, secondsAsMs, wholeNumber } from '../service/arguments.js';
 import { asTenant, withExample } from '../service/clients.js';
 import { eventText, jobsText, jobText, waitingText } from '../service/job-text.js';
-import { print, printable } from '../service/printing.js';
-
-interface WaitFlags extends JsonOption {
-  wait?: boolean;
-  /** In milliseconds. */
-  timeout?: number;
-}
+import { print } from '../service/printing.js';
+import { awaitEnd, STATUS_REFRESH_MS, type WaitFlags } from '../service/waiting.js';
 
 interface SubmitFlags extends WaitFlags {
   priority?: string;
@@ -21,7 +16,6 @@ interface SubmitFlags extends WaitFlags {
 }
 
 const DEFAULT_LIST_LIMIT = 100;
-const STATUS_REFRESH_MS = 1000;
 
 const CONTROLS = {
   suspend: 'save a job, and keep it off the board until it is resumed',
@@ -32,29 +26,6 @@ const CONTROLS = {
 
 const timeoutOption = (note = ''): Option =>
   new Option('--timeout <seconds>', `stop waiting after this long${note}`).argParser(secondsAsMs);
-
-async function awaitEnd(client: HotseatClient, id: string, flags: WaitFlags): Promise<void> {
-  const job = await withProgress(async (update) => {
-    // Why a job waits changes without an event, so the status line has to ask.
-    const refresh = (): void =>
-      void client.getJob(id).then(
-        (now) => waiting && update(`Job ${id} is ${waitingText(now)}`),
-        () => undefined,
-      );
-    let waiting = true;
-    const timer = process.stderr.isTTY ? setInterval(refresh, STATUS_REFRESH_MS) : undefined;
-    try {
-      return await client.wait(id, { timeoutMs: flags.timeout });
-    } finally {
-      waiting = false;
-      clearInterval(timer);
-    }
-  });
-  print(flags, job, () => jobText(job));
-  if (job.state === 'succeeded') return;
-  const { JobFailedError } = await import('#sdk');
-  throw new HotseatError('job-failed', printable(new JobFailedError(job).message));
-}
 
 async function submit(file: string, flags: SubmitFlags): Promise<void> {
   const { parseJobFile } = await import('#jobfile');
@@ -112,6 +83,30 @@ const events = (id: string, flags: WaitFlags & { after?: number }): Promise<void
     if (flags.json) print(flags, all, () => '');
   });
 
+const watch = (id: string, flags: WaitFlags): Promise<void> =>
+  asTenant(async (client) => {
+    let told: string | null = null;
+    let watching = true;
+    // Why a job waits changes without an event.
+    const tell = (job: Job): void => {
+      const reason = job.state === 'queued' || job.state === 'suspended' ? job.reason : null;
+      if (watching && reason && reason !== told) console.log(`The job is ${waitingText(job)}`);
+      told = reason;
+    };
+    const look = (): void => void client.getJob(id).then(tell, () => undefined);
+    const timer = flags.json ? undefined : setInterval(look, STATUS_REFRESH_MS);
+    try {
+      for await (const event of client.events(id, { timeoutMs: flags.timeout })) {
+        print(flags, event, () => eventText(event));
+      }
+    } finally {
+      watching = false;
+      clearInterval(timer);
+    }
+    if (!flags.json) console.log();
+    await awaitEnd(client, id, flags);
+  });
+
 export function register(program: Command): void {
   const job = program.command('job').description('submit jobs, follow them and control them');
   const onOneJob = (name: string, description: string, json = 'print the job as JSON'): Command =>
@@ -146,6 +141,14 @@ export function register(program: Command): void {
   onOneJob('wait', 'show a job once it has ended; exit with 1 unless it succeeded')
     .addOption(timeoutOption())
     .action((id: string, flags: WaitFlags) => asTenant((client) => awaitEnd(client, id, flags)));
+
+  onOneJob(
+    'watch',
+    'follow a job\'s events and why it waits, then do as "job wait" does',
+    'print a line of JSON for each event as it happens, and last the job',
+  )
+    .addOption(timeoutOption())
+    .action(watch);
 
   for (const verb of ['suspend', 'resume', 'migrate', 'cancel'] as const) {
     const command = onOneJob(verb, CONTROLS[verb]);

@@ -7,7 +7,7 @@ function statusOf({ online, cordoned, drainBy, slots }: Board): string {
   return cordoned ? 'cordoned' : 'ready';
 }
 
-function stateOf({ online }: Board, { state, quarantinedUntil }: Slot): string {
+export function slotStateOf({ online }: Board, { state, quarantinedUntil }: Slot): string {
   if (!online) return 'offline';
   return state === 'free' && quarantinedUntil ? 'quarantined' : state;
 }
@@ -17,7 +17,7 @@ export const boardsText = (boards: Board[]): string =>
     ['board', 'part', 'slot', 'state', 'job', 'pool', 'status'],
     boards.flatMap((board) =>
       board.slots.map((slot) => [
-        ...[board.name, board.part, slot.name, stateOf(board, slot), slot.jobId],
+        ...[board.name, board.part, slot.name, slotStateOf(board, slot), slot.jobId],
         ...[board.pool, statusOf(board)],
       ]),
     ),
@@ -38,7 +38,7 @@ export const boardText = (board: Board): string =>
     columns(
       ['slot', 'state', 'job', 'reserved for', 'quarantined until', 'last error'],
       board.slots.map((slot) => [
-        ...[slot.name, stateOf(board, slot), slot.jobId, slot.reservedFor],
+        ...[slot.name, slotStateOf(board, slot), slot.jobId, slot.reservedFor],
         ...[timeText(slot.quarantinedUntil), slot.lastError],
       ]),
     ),
