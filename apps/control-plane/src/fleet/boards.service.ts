@@ -46,10 +46,16 @@ export class BoardsService {
     private readonly ledger: Ledger,
   ) {}
 
-  list(request: PageRequest & { pool?: string }): Promise<Page<BoardSummary>> {
+  list(request: PageRequest & { pool?: string; search?: string }): Promise<Page<BoardSummary>> {
+    // Prisma passes LIKE's wildcards through.
+    const contains = request.search ? request.search.replace(/[\\%_]/g, '\\$&') : undefined;
     return paged<BoardSummary>(request, BY_NAME, async (take, after) => {
       const boards = await this.database.prisma.board.findMany({
-        where: { name: { gt: after }, pool: request.pool ? storable(request.pool) : undefined },
+        where: {
+          name: { gt: after },
+          AND: contains ? { name: { contains, mode: 'insensitive' } } : undefined,
+          pool: request.pool ? storable(request.pool) : undefined,
+        },
         include: WITH_SLOTS,
         orderBy: { name: 'asc' },
         take,

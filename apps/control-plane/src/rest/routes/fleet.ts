@@ -79,7 +79,10 @@ export const fleet = {
     summary: 'List boards with their slots, by name',
     roles: ADMIN,
     action: 'ListBoards',
-    query: listQuery({ pool: optionalText }),
+    query: listQuery({
+      pool: optionalText,
+      search: optionalText.describe("Part of the board's name."),
+    }),
     response: pageOf(Board),
   },
   getBoard: {
