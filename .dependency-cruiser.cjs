@@ -41,6 +41,12 @@ module.exports = {
       { path: '^libs/sdk/' },
       { path: '^libs/protocol/src/index\\.ts$', dependencyTypesNot: ['type-only'] },
     ),
+    rule('dashboard-knows-only-the-api', { path: '^apps/dashboard/' }, { path: '^libs/' }),
+    rule(
+      'dashboard-runs-in-a-browser',
+      { path: '^apps/dashboard/' },
+      { dependencyTypes: ['core'] },
+    ),
     rule('no-cycles', {}, { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } }),
     rule('every-import-resolves', {}, { couldNotResolve: true }),
   ],

@@ -10,9 +10,11 @@ const passes = (...args) =>
     stdio: 'inherit',
     env: { ...process.env, HOTSEAT_TSCONFIG: `./${config}` },
   }).status === 0;
+const inDashboard = (path) => path.startsWith('apps/dashboard');
 const passed =
   passes('prettier', '--write', '--log-level', 'warn', ...paths) &&
-  passes('tsc', '--noEmit', '-p', config) &&
+  (paths.every(inDashboard) || passes('tsc', '--noEmit', '-p', config)) &&
+  (!paths.some(inDashboard) || passes('tsc', '-p', 'apps/dashboard')) &&
   passes('eslint', ...paths);
 fs.rmSync(config);
 process.exit(passed ? 0 : 1);
