@@ -7,3 +7,8 @@ import { setFlagsFromString } from 'node:v8';
 export function keepHeapSmall(): void {
   setFlagsFromString('--semi-space-growth-factor=1');
 }
+
+/** On a machine with much memory, V8 would let the heap reach four times what is live. */
+export function keepHeapModest(): void {
+  setFlagsFromString('--heap-growing-percent=75');
+}

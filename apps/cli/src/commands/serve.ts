@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { once } from 'node:events';
 import { untilStopped } from '../lifetime.js';
+import { keepHeapModest } from '../small-heap.js';
 
 /** Pending work is safe in Postgres, so a connection that will not close is not worth more. */
 const SHUTDOWN_LIMIT_MS = 5000;
@@ -11,6 +12,7 @@ const serve = (): Promise<void> =>
   untilStopped(async (signal, ready) => {
     // grpc-js would print its own line about a port in use, beside ours.
     process.env.GRPC_VERBOSITY ??= 'NONE';
+    keepHeapModest();
     const { startControlPlane } = await import('#control-plane');
     const plane = await startControlPlane(process.env).catch((error: unknown) => {
       exitSoon();
