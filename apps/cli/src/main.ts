@@ -1,40 +1,8 @@
-import { Command, CommanderError } from 'commander';
-import { inspect } from 'node:util';
-import { HotseatError, messageOf } from '#errors';
-import { installedVersion } from '#installation';
 import { commands } from './commands/index.js';
-import { printable } from './service/printing.js';
+import { createProgram, runProgram } from './program.js';
 
-/** A message may quote a file or another user. Its own line breaks stay. */
-const safe = (message: string): string => message.split('\n').map(printable).join('\n');
-
-const program = new Command('hotseat')
-  .description('Share FPGAs as an operating system shares CPUs.')
-  .version(installedVersion())
-  .option('--allow-plaintext', 'listen and connect without TLS beyond loopback')
-  .on('option:allow-plaintext', () => (process.env.HOTSEAT_ALLOW_PLAINTEXT = '1'))
-  .configureOutput({
-    outputError: (text, write) => write(safe(text.replace(/^error: /, 'hotseat: '))),
-  })
-  .showHelpAfterError('Add --help to see how the command is used.')
-  .exitOverride();
+const program = createProgram('hotseat').description(
+  'Share FPGAs as an operating system shares CPUs.',
+);
 for (const register of commands) register(program);
-
-// A reader such as `head` may close the pipe before we have finished.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
-  process.exit();
-});
-
-try {
-  await program.parseAsync();
-} catch (error) {
-  if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode === 0 ? 0 : 2;
-  } else {
-    console.error(
-      safe(process.env.HOTSEAT_DEBUG ? inspect(error) : `hotseat: ${messageOf(error)}`),
-    );
-    process.exitCode = error instanceof HotseatError ? error.exitCode : 1;
-  }
-}
+await runProgram(program);
