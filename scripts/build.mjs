@@ -10,6 +10,13 @@ import { fileURLToPath } from 'node:url';
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const STAMPS = 'node_modules/.cache/hotseat';
+/** Yosys's results, each named by the digest of its inputs, so that checkouts can share them. */
+const NETLISTS = process.env.HOTSEAT_BUILD_CACHE || path.join(STAMPS, 'netlists');
+const SYNTHESIZER = [
+  ...['script', 'source-tree', 'synthesis', 'yosys-json'].map((it) => `libs/netlist/src/${it}.ts`),
+  'scripts/build-examples.mjs',
+  'node_modules/@yowasp/yosys/package.json',
+];
 
 const filesUnder = (entry) => {
   if (!fs.existsSync(entry)) return [];
@@ -28,11 +35,15 @@ const run = (command, args, env = {}) =>
     shell: process.platform === 'win32',
   });
 
-/** Runs `work` unless `output` exists and was made from the same inputs. */
-async function stage(name, inputs, output, work) {
+function digestOf(inputs) {
   const hash = createHash('sha256');
   for (const file of inputs.flatMap(filesUnder)) hash.update(file).update(fs.readFileSync(file));
-  const digest = hash.digest('hex');
+  return hash.digest('hex');
+}
+
+/** Runs `work` unless `output` exists and was made from the same inputs. */
+async function stage(name, inputs, output, work) {
+  const digest = digestOf(inputs);
   const stamp = path.join(STAMPS, name);
   const current = fs.existsSync(stamp) && fs.readFileSync(stamp, 'utf8') === digest;
   if (current && fs.existsSync(output)) return;
@@ -52,7 +63,8 @@ function install() {
   );
   if (complete) return;
   console.error('build: installing packages');
-  run('npm', ['ci', '--include=dev', '--ignore-scripts', '--loglevel=error']);
+  // Without scripts, so that `prepare` cannot come back here. An outer npm may have set --global.
+  run('npm', ['ci', '--include=dev', '--ignore-scripts', '--global=false', '--loglevel=error']);
 }
 
 async function generate() {
@@ -73,6 +85,7 @@ async function compile() {
   const { transformFileSync } = await import('@swc/core');
   const sources = ['apps', 'libs', 'bench', 'chaos']
     .flatMap(filesUnder)
+    .filter((file) => !file.startsWith(path.normalize('apps/dashboard/')))
     .filter((file) => /(?<!\.spec|\.fixture|\.d)\.ts$/.test(file));
   for (const source of sources) {
     const output = path.join('dist', source.replace(/\.ts$/, '.js'));
@@ -81,6 +94,15 @@ async function compile() {
     fs.mkdirSync(path.dirname(output), { recursive: true });
     fs.writeFileSync(`${output}.${process.pid}`, transformFileSync(source).code);
     fs.renameSync(`${output}.${process.pid}`, output);
+  }
+}
+
+/** Removes what was built from a source that has gone, so that no package ships it. */
+function prune() {
+  const built = /\.(js|d\.ts)$/;
+  for (const file of ['dist/apps', 'dist/libs'].flatMap(filesUnder)) {
+    const source = path.relative('dist', file).replace(built, '.ts');
+    if (built.test(file) && !fs.existsSync(source)) fs.rmSync(file, { force: true });
   }
 }
 
@@ -98,11 +120,12 @@ async function exampleStep(...args) {
 /** Synthesis takes ten times as long as placement, so it is kept apart and on fewer inputs. */
 async function buildExample(name) {
   const netlist = path.join(STAMPS, `${name}.json`);
-  const verilog = [`examples/${name}/${name}.v`, 'examples/control-port.v'];
-  const yosys = ['libs/netlist/src/script.ts', 'node_modules/@yowasp/yosys/package.json'];
-  await stage(`synthesize-${name}`, [...verilog, ...yosys], netlist, () =>
-    exampleStep('synthesize', name, netlist),
-  );
+  const inputs = [`examples/${name}/${name}.v`, 'examples/control-port.v', ...SYNTHESIZER];
+  await stage(`netlist-${name}`, inputs, netlist, async () => {
+    const cached = path.join(NETLISTS, `${name}-${digestOf(inputs)}.json`);
+    if (!fs.existsSync(cached)) await exampleStep('synthesize', name, cached);
+    fs.copyFileSync(cached, netlist);
+  });
   const output = `dist/examples/${name}.hsd`;
   const compiler = sourcesOf('libs/netlist', 'libs/bitstream', 'libs/context', 'libs/design');
   await stage(`place-${name}`, [netlist, ...compiler], output, () =>
@@ -110,7 +133,28 @@ async function buildExample(name) {
   );
 }
 
+async function buildDashboard() {
+  const types = 'apps/dashboard/src/api/generated/schema.d.ts';
+  await stage('api-types', ['openapi.json'], types, () =>
+    // A field with a default may be left out of a request.
+    run('npx', ['openapi-typescript', 'openapi.json', '-o', types, '--default-non-nullable=false']),
+  );
+  const sources = sourcesOf('apps/dashboard').filter((file) => !file.endsWith('.d.ts'));
+  const inputs = [...sources, 'scripts/build-dashboard.mjs', 'package-lock.json'];
+  await stage('dashboard', inputs, 'dist/dashboard', () => {
+    try {
+      // Under any other NODE_ENV, React would bundle its development build.
+      run('node', ['scripts/build-dashboard.mjs'], { NODE_ENV: 'production' });
+    } catch {
+      console.error('build: the dashboard did not build');
+      fs.mkdirSync('dist/dashboard', { recursive: true });
+    }
+  });
+}
+
 install();
 await generate();
 await compile();
+prune();
+await buildDashboard();
 await Promise.all(['sha-chain', 'lfsr', 'sorter'].map(buildExample));
