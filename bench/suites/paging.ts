@@ -6,8 +6,8 @@ import type { Suite } from '../measurement.js';
 
 const FEW = 10_000;
 const MANY = 1_000_000;
-const WARM_UP = 10;
-const ROUNDS = 41;
+const WARM_UP = 5;
+const ROUNDS = 21;
 
 /** Each matches as many jobs on the first page of both stores. */
 const QUERIES = {
@@ -28,7 +28,8 @@ const SET_UP = `
   INSERT INTO tenants (id, name) SELECT md5(name)::uuid, name FROM unnest('{small,large}'::text[]) name;
   INSERT INTO designs (id, "tenantId", digest, preemptible, buried) SELECT id, id, name, true, '[]' FROM tenants;
   INSERT INTO shells VALUES ('shell', 'part', '');
-  INSERT INTO boards VALUES ('idle', 'shell', true, '', '', '', '', 'default', false, now());
+  INSERT INTO boards (name, "shellDigest", readback, "instanceId", address, "orderSecret", version, pool, online, "lastSeenAt")
+    VALUES ('idle', 'shell', true, '', '', '', '', 'default', false, now());
   INSERT INTO slots (id, "boardName", name, signature, "shellDigest", readback, "instanceId", state)
     SELECT 'idle/s' || n, 'idle', 's' || n, '', 'shell', true, '', 'offline' FROM generate_series(0, 2) n`;
 
