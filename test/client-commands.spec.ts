@@ -1,5 +1,6 @@
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { createInterface } from 'node:readline';
 import { decodeSnapshotExport, encodeSnapshotExport } from '#context';
 import { lfsr, sorter } from '#examples';
 import { compareStates } from '#sdk';
@@ -136,13 +137,19 @@ describe('a fork', () => {
     await ada.client.cancel(endless.id);
     await eventually(async () => (await refusal(ada.client.getJob(endless.id))) !== 'accepted');
     const [kept] = await ada.client.snapshots.list({ jobId: again.id });
-    const last = await ada.client.snapshots.fork(kept.id, { steps: COLLECT });
-    const { code, stdout } = await ada.cli('job', 'watch', last.id, '--json');
-    const lines = stdout
-      .trim()
-      .split('\n')
-      .map((line) => JSON.parse(line));
-    expect(code).toBe(0);
+    const last = await ada.client.snapshots.fork(kept.id, { steps: COLLECT, held: true });
+    const watch = spawn(process.execPath, [HOTSEAT, 'job', 'watch', last.id, '--json'], {
+      env: {
+        ...process.env,
+        HOTSEAT_URL: stack.grpc,
+        HOTSEAT_TOKEN: ada.token,
+        HOTSEAT_CONTEXT: '',
+      },
+    });
+    const lines = [];
+    for await (const line of createInterface(watch.stdout)) {
+      if (lines.push(JSON.parse(line)) === 1) await ada.client.resume(last.id);
+    }
     expect(lines[0].message).toContain(`forked from job ${again.id}`);
     expect(lines.at(-1).results).toEqual(lfsr.expected(PARAMS));
   });

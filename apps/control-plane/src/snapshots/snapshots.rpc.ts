@@ -27,13 +27,20 @@ export class SnapshotsRpc {
     return { snapshot: await this.catalogue.get(caller, id) };
   }
 
-  @Rpc(methods.exportSnapshot, 'tenant', 'admin', { audit: true })
+  @Rpc<typeof methods.exportSnapshot, UserCaller['role']>(
+    methods.exportSnapshot,
+    'tenant',
+    'admin',
+    { audit: true },
+  )
   async *export({ id }: wire.ExportSnapshotRequest, { caller }: Call<UserCaller>) {
     for (const data of inParts(await this.catalogue.export(caller, id))) yield { data };
   }
 
   /** Audited as an export is, since both show a tenant's data. */
-  @Rpc(methods.listRegisters, 'tenant', 'admin', { audit: true })
+  @Rpc<typeof methods.listRegisters, UserCaller['role']>(methods.listRegisters, 'tenant', 'admin', {
+    audit: true,
+  })
   async *registers({ id }: wire.ListRegistersRequest, { caller }: Call<UserCaller>) {
     const { registers, ...facts } = await this.catalogue.registers(caller, id);
     do yield { ...facts, registers: registers.splice(0, REGISTERS_PER_MESSAGE) };
