@@ -52,7 +52,10 @@ async function logout(): Promise<void> {
   const { chosenContext, readContexts, writeContexts } = await store();
   const saved = await readContexts();
   const context = chosenContext(saved);
-  if (!context?.token) return say('No token is saved.');
+  if (!context?.token) {
+    say('No token is saved.');
+    return;
+  }
   delete context.token;
   await writeContexts(saved);
   say(`Forgot the token of context ${context.name}. It stays valid until it is revoked.`);
