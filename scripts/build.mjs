@@ -141,15 +141,10 @@ async function buildDashboard() {
   );
   const sources = sourcesOf('apps/dashboard').filter((file) => !file.endsWith('.d.ts'));
   const inputs = [...sources, 'scripts/build-dashboard.mjs', 'package-lock.json'];
-  await stage('dashboard', inputs, 'dist/dashboard', () => {
-    try {
-      // Under any other NODE_ENV, React would bundle its development build.
-      run('node', ['scripts/build-dashboard.mjs'], { NODE_ENV: 'production' });
-    } catch {
-      console.error('build: the dashboard did not build');
-      fs.mkdirSync('dist/dashboard', { recursive: true });
-    }
-  });
+  await stage('dashboard', inputs, 'dist/dashboard', () =>
+    // Under any other NODE_ENV, React would bundle its development build.
+    run('node', ['scripts/build-dashboard.mjs'], { NODE_ENV: 'production' }),
+  );
 }
 
 install();

@@ -14,6 +14,17 @@ const RIGHT_MARGIN = 6;
 /** Runs go underneath, so that the short operations at their ends stay in sight. */
 const LAYERS = { run: 0, clear: 1, load: 1, checkpoint: 2, restore: 2, save: 2 };
 
+/** A save's arrow leaves to the right, so its details keep to the left. */
+const detailsLeft = ({
+  segment,
+  left,
+  right,
+}: {
+  segment: Segment;
+  left: number;
+  right: number;
+}) => (segment.kind === 'save' ? left - DETAILS_WIDTH - 8 : (left + right) / 2 + 8);
+
 export function Chart({ timeline, lanes }: { timeline: Schemas['Timeline']; lanes: Lane[] }) {
   const { ref, width: available } = useElementSize<HTMLDivElement>();
   const navigate = useNavigate();
@@ -102,7 +113,7 @@ export function Chart({ timeline, lanes }: { timeline: Schemas['Timeline']; lane
         <Details
           segment={pointed.segment}
           timeline={timeline}
-          left={Math.min((pointed.left + pointed.right) / 2 + 8, width - DETAILS_WIDTH)}
+          left={Math.max(0, Math.min(detailsLeft(pointed), width - DETAILS_WIDTH))}
           top={pointed.y + LANE_HEIGHT / 2 - 4}
         />
       )}
