@@ -73,11 +73,12 @@ export class FrontDoor {
         try {
           requireRoute(request.method, path, response);
         } catch (error) {
-          if (error instanceof HotseatError) return sendProblem(response, error);
-          throw error;
+          if (!(error instanceof HotseatError)) throw error;
+          sendProblem(response, error);
+          return;
         }
-        if (path !== DOCUMENT_PATH) return next();
-        response.type('json').end((this.document ??= JSON.stringify(openApiDocument())));
+        if (path !== DOCUMENT_PATH) next();
+        else response.type('json').end((this.document ??= JSON.stringify(openApiDocument())));
       },
     );
   }
