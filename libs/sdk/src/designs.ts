@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { HotseatError, messageOf } from '#errors';
-import { inParts, type Sparse, type wire } from '#protocol/client';
+import { inParts, MAX_UPLOAD_BYTES, type Sparse, type wire } from '#protocol/client';
 import { present, type RequestOptions } from './connection.js';
 
 export interface Design {
@@ -62,14 +62,12 @@ export async function prepareUpload(
   files: readonly DesignFile[],
   { onProgress }: PushOptions,
 ): Promise<{ parts(): AsyncIterable<Sparse<wire.PushDesignRequest>>; repeatable: boolean }> {
-  // Loaded late, because it brings the device tables, which nothing else in the client needs.
-  const { MAX_DESIGN_BYTES } = await import('#design');
   const sizes = await Promise.all(files.map(sizeOf));
   const totalBytes = sizes.reduce<number>((sum, size = 0) => sum + size, 0);
-  if (totalBytes > MAX_DESIGN_BYTES) {
+  if (totalBytes > MAX_UPLOAD_BYTES) {
     throw new HotseatError(
       'too-large',
-      `the files hold ${totalBytes} bytes, and a design may have at most ${MAX_DESIGN_BYTES}.`,
+      `the files hold ${totalBytes} bytes, and a design may have at most ${MAX_UPLOAD_BYTES}.`,
     );
   }
   async function* parts() {

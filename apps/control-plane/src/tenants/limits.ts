@@ -1,4 +1,4 @@
-import { MAX_DESIGN_BYTES } from '#design';
+import { MAX_UPLOAD_BYTES } from '#protocol';
 import { HotseatError } from '#errors';
 
 interface Range {
@@ -17,7 +17,7 @@ const RANGES = {
   maxSlots: COUNT,
   maxNeverSlots: COUNT,
   maxQueuedJobs: COUNT,
-  maxUploadBytes: { ...COUNT, most: MAX_DESIGN_BYTES },
+  maxUploadBytes: { ...COUNT, most: MAX_UPLOAD_BYTES },
   maxStorageBytes: { ...COUNT, most: Number.MAX_SAFE_INTEGER },
   callsPerSecond: { least: 0.01, most: 1e9, whole: false },
 } satisfies Record<string, Range>;

@@ -14,6 +14,6 @@ export {
 } from '../client.js';
 export type { Method, Service, Sparse } from '../service.js';
 export { connectReplicas, DEFAULT_SILENCE_MS } from '../failover.js';
-export { inParts } from '../parts.js';
+export { inParts, MAX_UPLOAD_BYTES } from '../parts.js';
 export * from '../values.js';
 export { Transport, type TransportOptions } from '../tls/transport.js';
