@@ -112,6 +112,22 @@ describe('the ledger', () => {
     expect(await slotRow('a/0')).toMatchObject({ loadEpoch: 0, epoch: 3 });
   });
 
+  test('a deposed leader commits nothing, even if it was deposed after it had read', async () => {
+    const plan = (term) =>
+      one.change({ slots: ['a/1'], term }, (draft) => (draft.slot('a/1').epoch += 1));
+    await sql(url, 'UPDATE leader SET term = 1');
+    expect(await plan(1)).toBe(1);
+    const read = one.read.bind(one);
+    one.read = async (involved) => {
+      const rows = await read(involved);
+      await sql(url, 'UPDATE leader SET term = 2');
+      return rows;
+    };
+    await expect(plan(1)).rejects.toMatchObject({ code: 'fenced' });
+    delete one.read;
+    expect((await slotRow('a/1')).epoch).toBe(1);
+  });
+
   test('Postgres itself keeps a job out of a second slot, and out of a free one', async () => {
     const occupy = (slot) => Object.assign(slot, { state: 'running', jobId });
     const outcomes = await Promise.allSettled([
