@@ -43,8 +43,9 @@ async function sendPage(root: string, response: Response): Promise<void> {
 export const dashboardFiles =
   (root: string): RequestHandler =>
   async (request, response, next) => {
-    if (request.method !== 'GET' && request.method !== 'HEAD') return next();
-    if (FILE.test(request.path)) {
+    if (request.method !== 'GET' && request.method !== 'HEAD') {
+      next();
+    } else if (FILE.test(request.path)) {
       // An asset's name holds a hash of its content.
       const caching = request.path.startsWith('/assets/') && { immutable: true, maxAge: '1y' };
       response.sendFile(request.path, { root, headers: HEADERS, ...caching }, (error?: Error) => {
