@@ -54,8 +54,7 @@ export async function startControlPlane(environment: Environment): Promise<Contr
   const httpsOptions = transport.serving(httpAddress);
   const log = new Log(settings.values.HOTSEAT_LOG);
   for (const warning of misspeltSettings(environment)) log.warn(warning);
-  for (const name of await migrateDatabase(environment))
-    log.info(`applied migration ${name}`);
+  for (const name of await migrateDatabase(environment)) log.info(`applied migration ${name}`);
   const app = await NestFactory.create<NestExpressApplication>(AppModule.with(settings, log), {
     logger: false,
     abortOnError: false,
