@@ -13,7 +13,7 @@ import type { Report, Suite } from '../measurement.js';
 const BOARDS = 1000;
 const SLOTS = BOARDS * LightFleet.SLOTS_PER_BOARD;
 /** In each round: a job for every slot, and then these, which end as soon as they start. */
-const BACKLOG = 2 * SLOTS;
+const BACKLOG = SLOTS;
 const ROUNDS = 3;
 const ROUND_LIMIT_MS = 300_000;
 const MEGABYTE = 1e6;

@@ -1,5 +1,6 @@
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
+import pLimit from 'p-limit';
 import { Database } from '../database/database.js';
 import { ChangeFeed } from '../ledger/change-feed.js';
 import { REDELIVERY_MS } from '../ledger/transitions.js';
@@ -27,7 +28,7 @@ const TAKE_OVERDUE = `
 export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
   private queue?: OperationQueue;
   private readonly underWay = new Set<string>();
-  private busyWorkers = 0;
+  private readonly workers = pLimit(CONCURRENCY);
   private adding = 0;
 
   constructor(
@@ -46,7 +47,7 @@ export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
     const queue = openQueue({
       databaseUrl: this.settings.values.DATABASE_URL,
       redisUrl: this.settings.values.REDIS_URL,
-      deliver: (delivery) => this.work(delivery),
+      deliver: (delivery) => this.workers(() => this.work(delivery)),
       onError: (err) => this.log.warn({ err }, 'the queue reported an error'),
     });
     this.queue = queue;
@@ -56,13 +57,14 @@ export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
     );
     const sweep = this.loops.start('finding overdue operations', SWEEP_MS, async () => {
       // Behind a backlog, operations are late without being lost, and copies would only add to it.
-      if (this.busyWorkers > CONCURRENCY / 2) return;
+      if (this.workers.activeCount > CONCURRENCY / 2) return;
       this.enqueue(await this.database.query<Delivery>(TAKE_OVERDUE, [REDELIVERY_MS]));
     });
     this.lifecycle.onDrain(async () => {
       await Promise.all([queue.stopTaking(), sweep.stop()]);
       // What an operation leads to is queued too, so that another replica goes on at once.
-      while (this.queue && this.underWay.size + this.adding > 0) await sleep(DRAIN_POLL_MS);
+      const busy = (): boolean => this.workers.pendingCount + this.underWay.size + this.adding > 0;
+      while (this.queue && busy()) await sleep(DRAIN_POLL_MS);
     });
   }
 
@@ -83,16 +85,14 @@ export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
       .finally(() => (this.adding -= 1));
   }
 
-  private async work(delivery: Delivery): Promise<void> {
-    this.busyWorkers += 1;
-    await new Promise<void>((release) => {
+  private work(delivery: Delivery): Promise<void> {
+    return new Promise<void>((release) => {
       const timer = setTimeout(release, this.pace.patienceMs);
       void this.deliver(delivery).then(() => {
         clearTimeout(timer);
         release();
       });
     });
-    this.busyWorkers -= 1;
   }
 
   private async deliver(delivery: Delivery): Promise<void> {

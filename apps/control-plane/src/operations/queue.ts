@@ -7,6 +7,8 @@ const QUEUE = 'operations';
 const SCHEMA = 'bullmq';
 /** Workers mostly wait for agents. */
 export const CONCURRENCY = 256;
+/** Operations that are committed together travel together: a queue job costs more than an order. */
+const OPERATIONS_PER_JOB = 32;
 
 export interface Delivery {
   operationId: string;
@@ -42,13 +44,14 @@ export const migrateQueue = (databaseUrl: string): Promise<number> =>
   );
 
 function openBackend({ databaseUrl, redisUrl, deliver, onError }: QueueSettings) {
-  const processor = ({ data }: { data: Delivery }): Promise<void> => deliver(data);
+  const processor = ({ data }: { data: Delivery[] }): Promise<unknown> =>
+    Promise.all(data.map(deliver));
   const working = { concurrency: CONCURRENCY, runRetryDelay: 500 };
   if (redisUrl) {
     const connection = new Redis(redisUrl, { maxRetriesPerRequest: null }).on('error', onError);
     const shared = { connection, prefix: 'hotseat' };
-    const worker = new Worker<Delivery>(QUEUE, processor, { ...shared, ...working });
-    return { queue: new Queue<Delivery>(QUEUE, shared), worker, connection };
+    const worker = new Worker<Delivery[]>(QUEUE, processor, { ...shared, ...working });
+    return { queue: new Queue<Delivery[]>(QUEUE, shared), worker, connection };
   }
   const connection = { connectionString: databaseUrl, schema: SCHEMA, max: 4 };
   return {
@@ -65,7 +68,15 @@ export function openQueue(settings: QueueSettings): OperationQueue {
   return {
     async add(deliveries, delay) {
       const opts = { delay, removeOnComplete: true, removeOnFail: true };
-      await queue.addBulk(deliveries.map((data) => ({ name: 'operation', data, opts })));
+      const jobs = [];
+      for (let at = 0; at < deliveries.length; at += OPERATIONS_PER_JOB) {
+        jobs.push({
+          name: 'operations',
+          data: deliveries.slice(at, at + OPERATIONS_PER_JOB),
+          opts,
+        });
+      }
+      await queue.addBulk(jobs);
     },
     check: () => queue.isPaused(),
     stopTaking: () => worker.pause(true),
