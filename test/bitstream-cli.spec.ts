@@ -72,7 +72,10 @@ describeWith(['corpus'], 'with vendor files', () => {
     writeFileSync(scratch('s50.bin'), writeBitstream({ words }, 'bin'));
     const inspect = () => run('bitstream', 'inspect', scratch('s50.bin'), '--json');
 
-    expectRefusal(await inspect(), /IDCODE 0x0362f093.*hotseat device import/);
+    expect((await inspect()).json).toMatchObject({
+      part: null,
+      lacks: expect.stringMatching(/IDCODE 0x0362f093.*hotseat device import/),
+    });
     expect((await run('device', 'import', partJson, '--json')).json).toMatchObject({
       part: 'xc7s50',
       unknownKinds: ['clb', 'bram-or-dsp'],

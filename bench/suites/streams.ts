@@ -5,7 +5,7 @@ import { decodeStream, readBitstream } from '#bitstream';
 import { extractState, patchState } from '#context';
 import { decodeBuild, DEFAULT_LOADS, placeBuild } from '#design';
 import { portSeconds } from '#scheduler';
-import { Holdings, imageOf } from '../../libs/board/src/holdings.js';
+import { type Holdings, holdingsOf, imageOf } from '../../libs/board/src/holdings/index.js';
 import { corpusPath, hasCorpus } from '../corpus.js';
 import type { Measurement, Suite } from '../measurement.js';
 import { leastTime } from '../timing.js';
@@ -27,19 +27,23 @@ function timeRestore(
     boardFile: { shell },
     builds,
   } = vendorDesigns(staticDesign, [partial]);
-  const [{ name, mask }] = shell.slots;
+  const [{ name }] = shell.slots;
   const build = placeBuild(decodeBuild(builds[0].bytes), shell, name);
   // Every bit of state differs from the build's, so every frame with state is patched.
   const bits = extractState(build.stateMap, build.frames).map(
     (byte, at) => byte ^ (1 + ((at * 151) % 255)),
   );
-  const fresh = () => new Holdings(shell.device, { ...DEFAULT_LOADS, maskPersists: false });
+  const fresh = () => holdingsOf(shell.device, { ...DEFAULT_LOADS, maskPersists: false });
   const emit = (holdings: Holdings) =>
-    holdings.partial(name, mask, imageOf(build), patchState(build.stateMap, build.frames, bits));
+    holdings.partial({
+      slot: build.slot,
+      image: imageOf(build),
+      frames: patchState(build.stateMap, build.frames, bits),
+    });
   const holdings = fresh();
   const baseline = {
     name: 'that stream on a 400 MB/s ICAP, modelled',
-    value: 1000 * portSeconds('icap', { written: emit(holdings).length }),
+    value: 1000 * portSeconds('icap', { written: emit(holdings)[0].length }),
   };
   const value = leastTime(() => emit(holdings), { calls: 50 });
   report({

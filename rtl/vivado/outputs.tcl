@@ -35,7 +35,7 @@ proc cell_map {slot} {
     if {[string first $prefix $name] != 0} continue
     set name [string range $name [string length $prefix] end]
     set bel [lindex [split [get_property BEL $cell] .] end]
-    if {[regexp {^([A-D])([56])LUT$} $bel -> letter half]} {
+    if {[regexp {^([A-H])([56])LUT$} $bel -> letter half]} {
       # Two memories may share a LUT, which is saved whole.
       set bel ${letter}6LUT
       append name @$half:[pin_order $cell]

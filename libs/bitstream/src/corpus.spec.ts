@@ -71,9 +71,6 @@ describeWith(['corpus'], 'vendor bitstreams', () => {
   });
 
   test.each([
-    ['prio/xczu7ev/pr_0_gpio.bit', /the UltraScale\+ family \(IDCODE 0x04a5a093\)/],
-    ['openfpgaloader/spiOverJtag_xcvu9p-flga2104.bit.gz', /the UltraScale\+ family/],
-    ['openfpgaloader/spiOverJtag_xcku040-ffva1156.bit.gz', /the UltraScale family/],
     ['prjxray/configuration_test.debug.bit', /debug bitstream.*DEBUGBITSTREAM/],
     ...readdirSync(corpusPath('torc'))
       .filter((file) => file.endsWith('.bit'))

@@ -1,6 +1,7 @@
 import { HotseatError } from '#errors';
 import { BlockType, hex32, mayHoldLutRam, readBit, slicesOf, writeBit } from './devices/index.js';
-import type { BitPosition, Column, Device, Frames } from './devices/index.js';
+import { storedEcc, storeEcc } from './devices/index.js';
+import type { BitPosition, CellLayout, Column, Device, Frames } from './devices/index.js';
 
 function frameAt(frames: Frames, address: number): Uint32Array {
   const frame = frames.get(address);
@@ -8,22 +9,20 @@ function frameAt(frames: Frames, address: number): Uint32Array {
   return frame;
 }
 
-function withoutLutRam(device: Device, column: Column, frames: Frames, address: number) {
-  const { cells } = device.family;
+function withoutLutRam(device: Device, cells: CellLayout, frames: Frames, address: number) {
+  const column = device.columnOf(address) as Column;
   const isSet = (flag: BitPosition): boolean => {
     const frame = frames.get(flag.address);
     return frame !== undefined && readBit(frame, flag.offset) === 1;
   };
   const frame = frameAt(frames, address).slice();
   const slices = slicesOf(device, column).filter(({ side }) => side === 0);
-  const bitsHere = Array.from({ length: cells.lutBits }, (_, bit) => bit).filter(
-    (bit) => cells.lutBit(slices[0], 0, bit).address === address,
-  );
-  if (bitsHere.length === 0) return frame;
-  for (const slice of slices) {
-    for (const lut of cells.luts.keys()) {
+  const bits = Array.from({ length: cells.lutBits }, (_, bit) => bit);
+  for (const lut of cells.luts.keys()) {
+    const here = bits.filter((bit) => cells.lutBit(slices[0], lut, bit).address === address);
+    for (const slice of here.length > 0 ? slices : []) {
       if (isSet(cells.lutIsRam(slice, lut)) || isSet(cells.lutIsShiftRegister(slice, lut))) {
-        for (const bit of bitsHere) writeBit(frame, cells.lutBit(slice, lut, bit).offset, 0);
+        for (const bit of here) writeBit(frame, cells.lutBit(slice, lut, bit).offset, 0);
       }
     }
   }
@@ -33,7 +32,7 @@ function withoutLutRam(device: Device, column: Column, frames: Frames, address: 
 /**
  * The ECC that Vivado gives one of `frames`. What changes as a circuit runs does not count: BRAM
  * content has none, and LUT RAM and shift registers count as zero. Other frames of the column say
- * which LUTs those are, so pass whole columns.
+ * which LUTs those are, so pass whole columns. On UltraScale that is not known, and all bits count.
  */
 export function frameEcc(device: Device, frames: Frames, address: number): number {
   const { family } = device;
@@ -41,8 +40,8 @@ export function frameEcc(device: Device, frames: Frames, address: number): numbe
   if (blockType === BlockType.bramContent) return 0;
   const column = blockType === BlockType.logic ? device.columnOf(address) : undefined;
   return family.ecc(
-    column && !column.hidden && mayHoldLutRam(column)
-      ? withoutLutRam(device, column, frames, address)
+    family.cells && column && !column.hidden && mayHoldLutRam(column)
+      ? withoutLutRam(device, family.cells, frames, address)
       : frameAt(frames, address),
   );
 }
@@ -53,12 +52,25 @@ export function withEcc(
   frames: Frames,
   addresses: Iterable<number> = frames.keys(),
 ): Frames {
-  const { eccWord, eccMask } = device.family;
   const result = new Map(frames);
   for (const address of addresses) {
     const frame = frameAt(frames, address).slice();
-    frame[eccWord] = (frame[eccWord] & ~eccMask) | frameEcc(device, frames, address);
-    result.set(address, frame);
+    result.set(address, storeEcc(device.family, frame, frameEcc(device, frames, address)));
   }
   return result;
+}
+
+/** The logic frames whose ECC is not the one that Vivado would give them. */
+export function framesWithWrongEcc(device: Device, frames: Frames): number[] {
+  const { family } = device;
+  // MFWR leaves one frame at thousands of addresses.
+  const sound = new Set<Uint32Array>();
+  const wrong: number[] = [];
+  for (const [address, frame] of frames) {
+    if (sound.has(frame) || family.decodeAddress(address).blockType !== BlockType.logic) continue;
+    const stored = storedEcc(family, frame);
+    if (stored === family.ecc(frame)) sound.add(frame);
+    else if (stored !== frameEcc(device, frames, address)) wrong.push(address);
+  }
+  return wrong;
 }

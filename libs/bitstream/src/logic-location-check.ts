@@ -1,10 +1,10 @@
 import { HotseatError } from '#errors';
-import { findSite, hex32, type BitPosition, type Device, type Site } from './devices/index.js';
+import { dieOf, findSite, hex32, tileAt, withinDie } from './devices/index.js';
+import type { BitPosition, CellLayout, Device, Site } from './devices/index.js';
 import { readbackOffsetOf, type ListedBit, type LogicLocation } from './logic-location.js';
 
 /** Where the device tables put a listed bit, if it is of a kind that they know. */
-function expectedPosition(device: Device, site: Site, bit: ListedBit): BitPosition | undefined {
-  const { cells } = device.family;
+function expectedPosition(cells: CellLayout, site: Site, bit: ListedBit): BitPosition | undefined {
   const { latch, ram } = bit;
   if (site.type === 'SLICE') {
     const flipFlop = cells.flipFlops.findIndex((each) => each.latch === latch);
@@ -30,7 +30,7 @@ export function checkLogicLocations(
 ): number {
   let placed = 0;
   for (const location of locations) {
-    const { address, offset, readbackOffset, block, line } = location;
+    const { address, offset, readbackOffset, block, slr, line } = location;
     const fail = (problem: string): HotseatError =>
       new HotseatError(
         'invalid-input',
@@ -38,12 +38,23 @@ export function checkLogicLocations(
           'Use the .ll file that was written with this bitstream.',
       );
     if (device.indexOf(address) < 0 || offset >= device.family.frameWords * 32) {
-      throw fail(`there is no bit ${offset} of frame ${hex32(address)}`);
+      throw fail(`there is no bit ${offset} of frame ${hex32(withinDie(address))}`);
+    }
+    const die = dieOf(address);
+    if (slr !== undefined && slr !== device.dies[die].slr) {
+      throw fail(`die ${die} is SLR${device.dies[die].slr}, not SLR${slr},`);
     }
     const ours = readbackOffsetOf(device, location);
     if (ours !== readbackOffset) throw fail(`the bit at offset ${readbackOffset} is at ${ours}`);
     const site = block === undefined ? undefined : findSite(device, block);
-    const expected = site && expectedPosition(device, site, location);
+    const { cells, tiles } = device.family;
+    // Where the meaning of a tile's bits is not known, the tile itself still is.
+    if (site && !cells) {
+      const here = device.columnOf(address) === site.column;
+      if (here && tileAt(tiles, site.column, offset) === site.tile) continue;
+      throw fail(`${block} does not hold bit ${offset} of frame ${hex32(address)}`);
+    }
+    const expected = site && cells && expectedPosition(cells, site, location);
     if (!expected) continue;
     if (expected.address !== address || expected.offset !== offset) {
       throw fail(`that cell is bit ${expected.offset} of frame ${hex32(expected.address)}`);

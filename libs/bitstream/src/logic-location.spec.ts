@@ -30,6 +30,7 @@ test('a .ll file gives each bit its place and its names', () => {
       block: 'RAMB36_X0Y0',
       ram: { kind: 'data', id: 'B', bit: 0 },
       line: 5,
+      slr: 0,
     },
   ]);
   expect(checkLogicLocations(zynq, parse(SAMPLE), 'top.ll')).toBe(2);

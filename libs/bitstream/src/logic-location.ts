@@ -1,7 +1,8 @@
 // Logic location (`.ll`) files, which Vivado and ISE write beside a bitstream to name its state.
 import { decodeText } from '#document';
 import { HotseatError } from '#errors';
-import { hex32, type BitPosition, type Device } from './devices/index.js';
+import { DIE_SHIFT, dieOf, hex32, MAX_DIES, withinDie } from './devices/index.js';
+import type { BitPosition, Device } from './devices/index.js';
 import { tooLarge } from './forms/limits.js';
 import { refusePlaceholder } from './problems.js';
 
@@ -20,13 +21,15 @@ export interface ListedBit extends BitPosition {
 }
 
 export interface LogicLocation extends ListedBit {
-  /** The bit's place in a readback of the whole device, after its leading pad frame. */
+  /** The bit's place in a readback of its whole die, after the leading pad frame. */
   readbackOffset: number;
+  /** The n of `SLRn`. The number after it, the die's place in the order of configuration, is in `address`. */
+  slr?: number;
   line: number;
 }
 
 const REVISION = 3;
-const BIT_LINE = /^Bit\s+(\d+)\s+0x([0-9a-f]{1,8})\s+(\d+)(?:\s+SLR\d+\s+\d+)?(?:\s+(.*))?$/is;
+const BIT_LINE = /^Bit\s+(\d+)\s+0x([0-9a-f]{1,8})\s+(\d+)(?:\s+SLR(\d+)\s+(\d+))?(?:\s+(.*))?$/is;
 const RAM = /^(\w+):(BIT|PARBIT)?(\d+)$/i;
 const RAM_PREFIXES = { lut: '', data: 'BIT', parity: 'PARBIT' };
 
@@ -40,14 +43,17 @@ function parseRam(value: string, fail: Fail): ListedBit['ram'] {
 }
 
 function parseBit(text: string, line: number, fail: Fail): LogicLocation {
-  const [, readbackOffset, address, offset, pairs] = BIT_LINE.exec(text) ?? [];
+  const [, readbackOffset, address, offset, slr, die = '0', pairs] = BIT_LINE.exec(text) ?? [];
   if (!address) return fail('it should be "Bit OFFSET 0xFRAME FRAME_OFFSET KEY=VALUE..."');
+  if (dieOf(parseInt(address, 16)) > 0) fail(`0x${address} is not a frame address`);
+  if (Number(die) >= MAX_DIES) fail(`no part has a die numbered ${die}`);
   const location: LogicLocation = {
-    address: parseInt(address, 16),
+    address: parseInt(address, 16) | (Number(die) << DIE_SHIFT),
     offset: Number(offset),
     readbackOffset: Number(readbackOffset),
     line,
   };
+  if (slr) location.slr = Number(slr);
   // An escaped identifier may hold a space, so a value runs up to the next key.
   for (const pair of pairs ? pairs.split(/(?<=\S)\s+(?=[A-Za-z]+=)/) : []) {
     const equals = pair.indexOf('=');
@@ -96,7 +102,8 @@ export function parseLogicLocations(bytes: Uint8Array, name: string): LogicLocat
 }
 
 export const readbackOffsetOf = (device: Device, { address, offset }: BitPosition): number =>
-  device.indexOf(address) * device.family.frameWords * 32 + offset;
+  (device.indexOf(address) - device.dies[dieOf(address)].start) * device.family.frameWords * 32 +
+  offset;
 
 /** The text of a `.ll` file in Vivado's layout. */
 export function formatLogicLocations(device: Device, bits: readonly ListedBit[]): string {
@@ -104,7 +111,8 @@ export function formatLogicLocations(device: Device, bits: readonly ListedBit[])
     const { address, offset, block, latch, net, ram } = bit;
     return [
       `Bit ${String(readbackOffsetOf(device, bit)).padStart(8)}`,
-      `${hex32(address)} ${String(offset).padStart(6)}`,
+      `${hex32(withinDie(address))} ${String(offset).padStart(6)}`,
+      device.dies.length > 1 && `SLR${device.dies[dieOf(address)].slr} ${dieOf(address)}`,
       block && `Block=${block}`,
       latch && `Latch=${latch}`,
       ram && `Ram=${ram.id}:${RAM_PREFIXES[ram.kind]}${ram.bit}`,

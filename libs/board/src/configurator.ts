@@ -1,49 +1,68 @@
-import { Command, Ctl0, hex32, Register, StreamWriter, withoutRevision } from '#bitstream';
-import type { Device, Frames } from '#bitstream';
+import { Command, Ctl0, Ctl1, hex32, Register, StreamWriter, withoutRevision } from '#bitstream';
+import type { Device, Family, Frames } from '#bitstream';
 import type { CaptureRead } from '#context';
 import { HotseatError } from '#errors';
+import type { Exposure } from './holdings/index.js';
 import type { ConfigPort } from './interfaces.js';
 import { requireSoundStatus } from './status.js';
 
 const REGISTER_FLUSH_NOOPS = 2;
 
-/** The packet sequences that the procedures send (UG470, chapter 6). The caller holds the port. */
+type Packets = (stream: StreamWriter) => StreamWriter;
+
+const CAPTURES: Record<Family['capture'], { begin: Packets; end: Packets }> = {
+  GCAPTURE: { begin: (stream) => stream.command(Command.GCAPTURE).noop(), end: (stream) => stream },
+  CTL1: {
+    begin: (stream) => stream.control1(Ctl1.CAPTURE, Ctl1.CAPTURE).noop(),
+    end: (stream) => stream.control1(Ctl1.CAPTURE, 0),
+  },
+};
+
+/**
+ * The packet sequences that the procedures send to one die (UG470, chapter 6, and UG570, chapter 10).
+ * The caller holds the port.
+ */
 export class Configurator {
   constructor(
     private readonly port: ConfigPort,
     private readonly device: Device,
-    /** Starts a stream with a mask in force. By default it sends all of the mask. */
-    private readonly masking = (mask: Frames) =>
-      new StreamWriter(device).begin().mask(mask).crc().finish(),
+    private readonly die = 0,
   ) {}
 
-  /** Writes a whole partial bitstream, and checks that the device took it and started up. */
-  async configure(words: Uint32Array, doing: string): Promise<void> {
-    if (this.port.loadWhole) return this.port.loadWhole(words);
-    await this.port.write(words);
-    requireSoundStatus(await this.readAlone(Register.STAT), doing, true);
+  /** Writes a partial bitstream, and checks that the device took it and started up. */
+  async configure(streams: readonly Uint32Array[], doing: string): Promise<void> {
+    const { loadWhole } = this.port;
+    if (!loadWhole) return this.send(streams, doing, true);
+    const whole = streams.reduce((stream, words) => stream.verbatim(words), this.packets());
+    return loadWhole.call(this.port, whole.finish());
   }
 
   /**
    * Pulses GSR while the mask leaves only this slot open. A mask may not outlive its stream, so the
    * pulse comes before DESYNC. On a port that allows no pause, it follows the slot's own load.
    */
-  async pulseWithin(mask: Frames, doing: string, pulse: () => Promise<void>): Promise<void> {
+  async pulseWithin(exposure: Exposure, doing: string, pulse: () => Promise<void>): Promise<void> {
     if (this.port.loadWhole) return pulse();
-    await this.withMask(mask, doing, pulse, this.packets());
+    await this.exposed(exposure, doing, pulse, this.packets());
   }
 
   /**
    * Runs `work`, which captures and reads, with only this slot open to global signals and with LUT
    * RAM readable. There is no SHUTDOWN: the slot's clock is already stopped.
    */
-  withReadback(mask: Frames, doing: string, work: () => Promise<void>): Promise<void> {
+  withReadback(exposure: Exposure, doing: string, work: () => Promise<void>): Promise<void> {
     const unmasked = async (): Promise<void> => {
       await this.port.write(this.packets().control(Ctl0.GLUTMASK_B, Ctl0.GLUTMASK_B).finish());
       await work();
     };
     // As every partial leaves it.
-    return this.withMask(mask, doing, unmasked, this.packets().control(Ctl0.GLUTMASK_B, 0));
+    const closing = this.packets().control(Ctl0.GLUTMASK_B, 0);
+    return this.exposed(
+      exposure,
+      doing,
+      unmasked,
+      CAPTURES[this.device.family.capture].end(closing),
+    );
   }
 
   /** Ends whatever was under way, and throws unless the device then answers. It changes no frame. */
@@ -59,14 +78,14 @@ export class Configurator {
     );
   }
 
-  /** Copies flip-flops and BRAM output latches into their frames. */
+  /** Has the reads that follow show flip-flops and BRAM output latches. */
   capture(): Promise<void> {
-    return this.port.write(this.packets().command(Command.GCAPTURE).noop().finish());
+    return this.port.write(CAPTURES[this.device.family.capture].begin(this.packets()).finish());
   }
 
   async readFrames({ address, addresses, words }: CaptureRead, into: Frames): Promise<void> {
     const { frameWords, readbackLeadWords, readbackFlushNoops } = this.device.family;
-    const request = this.packets().command(Command.RCFG).noop().write(Register.FAR, address);
+    const request = this.packets().command(Command.RCFG).noop().address(address);
     await this.port.write(request.read(Register.FDRO, words).noop(readbackFlushNoops).finish());
     const data = await this.read(words);
     addresses.forEach((each, index) => {
@@ -83,20 +102,34 @@ export class Configurator {
     return frames;
   }
 
-  /** The device keeps the mask of whichever slot was loaded last, so this slot's goes in first. */
-  private async withMask(
-    mask: Frames,
+  /** A stream starts with RCRC, so a fault in the one before, such as a damaged mask, is looked for first. */
+  private async send(
+    streams: readonly Uint32Array[],
+    doing: string,
+    starts = false,
+  ): Promise<void> {
+    for (const [at, words] of streams.entries()) {
+      await this.port.write(words);
+      const started = starts && at === streams.length - 1;
+      requireSoundStatus(await this.readAlone(Register.STAT), doing, started);
+    }
+  }
+
+  private async exposed(
+    { before, opening, after }: Exposure,
     doing: string,
     work: () => Promise<void>,
     closing: StreamWriter,
   ): Promise<void> {
-    await this.port.write(this.masking(mask));
+    await this.send(before, doing);
+    await this.port.write(opening);
     await this.inStream(closing, async () => {
       // A damaged mask would let a global signal reach a neighbour. The answer also shows that the
       // mask has left every buffer on its way.
       requireSoundStatus(await this.readRegister(Register.STAT), doing, false);
       await work();
     });
+    await this.send(after, doing);
   }
 
   private async readAlone(register: number): Promise<number> {
@@ -130,7 +163,7 @@ export class Configurator {
   }
 
   private packets(): StreamWriter {
-    return new StreamWriter(this.device);
+    return new StreamWriter(this.device, this.die);
   }
 }
 

@@ -13,4 +13,4 @@ export { freshProgress, inheritProgress } from './inherited-progress.js';
 export { judgeSilicon } from './judge-silicon.js';
 export { probePort } from './configurator.js';
 export { type Selftest, selftestBoard } from './selftest/selftest.js';
-export { trafficOf } from './holdings.js';
+export { trafficOf } from './holdings/index.js';

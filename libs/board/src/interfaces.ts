@@ -13,6 +13,11 @@ export interface ConfigPort {
    * It judges the load itself, and its `write` and `read` refuse.
    */
   readonly loadWhole?: (words: Uint32Array) => Promise<void>;
+  /**
+   * The way to one die of a part, by its place in the order of configuration. This port is that of
+   * the first, and its `abort` is for them all. Absent if no other can be reached.
+   */
+  readonly die?: (index: number) => ConfigPort;
 }
 
 /** A block of 32-bit registers, by byte offset. Accesses happen in the order of the calls. */

@@ -4,6 +4,8 @@ import { type CaptureRead, describeBuriedState } from '#context';
 import {
   ASSUMED_SILICON,
   DEFAULT_LOADS,
+  dieOfSlot,
+  emptyFrames,
   type PlacedBuild,
   type Shell,
   type Silicon,
@@ -13,9 +15,8 @@ import {
 import { HotseatError } from '#errors';
 import { accessTo, type IsolatedSlot, type StateAccess } from './access/index.js';
 import { Configurator } from './configurator.js';
-import { emptyFrames } from './empty-slot.js';
-import { Holdings, type Image, imageOf, type Traffic } from './holdings.js';
-import type { Board, BoardCapabilities, SlotRegisters } from './interfaces.js';
+import { type Holdings, holdingsOf, type Image, imageOf, type Traffic } from './holdings/index.js';
+import type { Board, BoardCapabilities, ConfigPort, SlotRegisters } from './interfaces.js';
 import { judgeSilicon } from './judge-silicon.js';
 import { type Phase, Stopwatch } from './phases.js';
 
@@ -48,12 +49,24 @@ export function whyNotSaving(board: Board, silicon: Silicon): string | undefined
   return verdictOn(board, silicon).reasons.join('; ') || undefined;
 }
 
+function portTo({ port }: Board, slot: Slot): ConfigPort {
+  const die = dieOfSlot(slot);
+  const own = die === 0 ? port : port.die?.(die);
+  if (own) return own;
+  throw new HotseatError(
+    'unsupported',
+    `slot ${slot.name} is on a die that this board's port does not reach. Use a JTAG driver.`,
+  );
+}
+
 /** The procedures for one slot. Callers take turns; other slots may be in use meanwhile. */
 export class SlotDriver {
   readonly registers: SlotRegisters;
   readonly capabilities: BoardCapabilities;
   private readonly configurator: Configurator;
   private lastBuild?: PlacedBuild;
+  /** That of the circuit which the slot holds, if any. */
+  private blanking?: Frames;
   /** Set from a save's first attempt until the slot is next configured. */
   private saving?: { access: StateAccess; cycles: number };
 
@@ -65,7 +78,7 @@ export class SlotDriver {
   ) {
     this.registers = board.slot(slot.name);
     this.capabilities = board.capabilities;
-    this.configurator = new Configurator(board.port, slot.device, (mask) => holdings.opening(mask));
+    this.configurator = new Configurator(portTo(board, slot), slot.device, dieOfSlot(slot));
   }
 
   /** Loads a fresh circuit, and resets it. */
@@ -103,6 +116,7 @@ export class SlotDriver {
   /** Takes over a circuit that an earlier process loaded. */
   adopt(build: PlacedBuild): void {
     this.lastBuild = build;
+    this.blanking = build.blanking;
   }
 
   /** Wipes all state, and leaves the slot cut off from the bus. */
@@ -153,11 +167,12 @@ export class SlotDriver {
       silicon: this.conditions.silicon,
       watch,
       configure: (frames) => this.configure(imageOf(build), frames, 'restoring', watch),
-      readFrames: (reads, into) => this.readFrames(reads, into, watch),
+      readFrames: (reads, into) => this.readFrames(build, reads, into, watch),
     };
   }
 
   private async readFrames(
+    build: PlacedBuild,
     reads: readonly CaptureRead[],
     into: Frames,
     watch: Stopwatch,
@@ -166,9 +181,8 @@ export class SlotDriver {
     const contents = reads.filter((read) => !logic.includes(read));
     const { configurator, slot } = this;
     const doing = `saving slot ${slot.name}`;
-    await this.atPort(watch, () => {
-      return configurator.withReadback(slot.mask, doing, async () => {
-        this.holdings.note(slot.mask);
+    await this.atPort(watch, async () => {
+      await configurator.withReadback(this.holdings.expose(slot, build.frames), doing, async () => {
         watch.lap('mask');
         // Logic is read before any BRAM, so while it is missing a second capture does no harm.
         if (logic.length > 0) await configurator.capture();
@@ -178,6 +192,7 @@ export class SlotDriver {
           frames.forEach((words, address) => into.set(address, words));
         }
       });
+      this.holdings.note(slot);
     });
     watch.lap('read');
   }
@@ -200,21 +215,24 @@ export class SlotDriver {
     verb: string,
     watch: Stopwatch,
   ): Promise<void> {
-    const { mask, name } = this.slot;
+    const { slot, holdings, configurator } = this;
     const { silicon } = this.conditions;
-    const doing = `${verb} slot ${name}`;
+    const doing = `${verb} slot ${slot.name}`;
     const { loads, reasons } = verdictOn(this.board, silicon);
     if (!loads) throw new HotseatError('device', `${doing} is unsafe, because ${reasons[0]}.`);
     this.saving = undefined;
     await this.atPort(watch, async () => {
       // What has to be sent depends on what other slots have done with the port until now.
-      const words = this.holdings.partial(name, mask, image, frames);
+      const streams = holdings.partial({ slot, image, frames, outgoing: this.blanking });
       watch.lap('emit');
-      await this.configurator.configure(words, doing);
-      this.holdings.note(mask, { slot: name, image });
+      await configurator.configure(streams, doing);
+      holdings.note(slot, image);
+      this.blanking = image.blanking;
       watch.lap('write');
       if (silicon.restoreCommandWorks) return;
-      await this.configurator.pulseWithin(mask, doing, async () => this.board.pulseGsr?.());
+      const pulse = async (): Promise<void> => this.board.pulseGsr?.();
+      await configurator.pulseWithin(holdings.expose(slot, frames), doing, pulse);
+      holdings.note(slot);
       watch.lap('gsr');
     });
   }
@@ -235,12 +253,13 @@ export function driveSlots(
 ): Map<string, SlotDriver> {
   const { silicon = ASSUMED_SILICON, withPort = pLimit(1), noSavesReason, traffic } = options;
   const conditions = { silicon, withPort, noSavesReason };
-  const holdings = new Holdings(shell.device, {
-    ...DEFAULT_LOADS,
-    maskPersists: false,
-    ...traffic,
-  });
+  const { device, slots } = shell;
+  const settings = { ...DEFAULT_LOADS, maskPersists: false, ...traffic };
+  const holdings = device.dies.map((_, die) => holdingsOf(device, settings, die));
   return new Map(
-    shell.slots.map((slot) => [slot.name, new SlotDriver(board, slot, conditions, holdings)]),
+    slots.map((slot) => [
+      slot.name,
+      new SlotDriver(board, slot, conditions, holdings[dieOfSlot(slot)]),
+    ]),
   );
 }

@@ -8,7 +8,7 @@ import {
   type Site,
 } from '#bitstream';
 import type { CellMap } from './cell-map.js';
-import type { Usage } from './evidence.js';
+import type { Usage } from './usage/index.js';
 import type { StateCell } from './state-map.js';
 
 /** A cell that could hold state. */
@@ -23,7 +23,8 @@ export interface Candidate {
 export function candidatesOf(device: Device, usage: Usage, column: Column): Candidate[] {
   const { cells } = device.family;
   const candidates: Candidate[] = [];
-  for (const site of slicesOf(device, column)) {
+  if (!cells) return candidates;
+  for (const site of slicesOf(device, column).filter(usage.owns)) {
     cells.flipFlops.forEach(({ bel }, index) => {
       const cell: StateCell = { kind: 'flip-flop', ...cells.flipFlop(site, index) };
       candidates.push({ cell, site, bel, used: usage.flipFlop(site, index) });
@@ -39,8 +40,8 @@ export function candidatesOf(device: Device, usage: Usage, column: Column): Cand
       });
     });
   }
-  for (const site of bramsOf(device, column)) {
-    const place = { site, bel: 'RAMB18E1', used: usage.bram(site) };
+  for (const site of bramsOf(device, column).filter(usage.owns)) {
+    const place = { site, bel: cells.bramBels.halves[site.half], used: usage.bram(site) };
     candidates.push(
       { cell: { kind: 'bram', ...cells.bramData(site, 0) }, ...place },
       { cell: { kind: 'bram-latch', ...cells.bramLatch(site, 0, 0) }, ...place },
@@ -58,6 +59,7 @@ export function nameIn(cellMap: CellMap, device: Device, candidate: Candidate): 
   const bel = belOf(device, candidate);
   const own = cellMap.get(bel) ?? cellMap.get(bel.replace(/6LUT$/, '5LUT'));
   if (own !== undefined || site.type !== 'RAMB18') return own;
-  const whole = cellMap.get(`${siteName(device, { ...site, type: 'RAMB36' })}/RAMB36E1`);
+  const wholeSite = siteName(device, { ...site, type: 'RAMB36' });
+  const whole = cellMap.get(`${wholeSite}/${device.family.cells?.bramBels.whole ?? ''}`);
   return whole === undefined ? undefined : `${whole}/${site.half === 0 ? 'lower' : 'upper'}`;
 }

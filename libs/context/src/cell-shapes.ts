@@ -9,9 +9,15 @@ export const CELL_KINDS = [
   'bram-latch',
   /** One bit that a `.ll` file lists outside CLBs and BRAM, such as an I/O register. */
   'other',
+  /** One bit of a LUT RAM or shift register, in a family whose tiles are not understood. */
+  'ram-bit',
 ] as const;
 
 export type CellKind = (typeof CELL_KINDS)[number];
+
+/** A register lies beside configuration memory, and takes a capture to read. A memory lies in it. */
+export const isRegister = (kind: CellKind): boolean =>
+  kind === 'flip-flop' || kind === 'bram-latch' || kind === 'other';
 
 /** Where each bit of a cell lies, relative to its bit 0. Every cell of a kind has the same shape. */
 export interface CellShape {
@@ -47,15 +53,22 @@ function shapeOf(bits: BitPosition[]): CellShape {
   };
 }
 
-function measure(cells: CellLayout): Record<CellKind, CellShape> {
+const single = shapeOf([{ address: 0, offset: 0 }]);
+const SINGLE_BITS = { 'flip-flop': single, other: single, 'ram-bit': single };
+
+function measure(cells?: CellLayout): Record<CellKind, CellShape> {
+  // Without a layout, no cell of the other kinds is ever made.
+  if (!cells) {
+    const rest = { 'lut-ram': single, 'shift-register': single, bram: single };
+    return { ...SINGLE_BITS, ...rest, 'bram-latch': single };
+  }
   const each = (length: number, locate: (bit: number) => BitPosition): BitPosition[] =>
     Array.from({ length }, (_, bit) => locate(bit));
   const slice = { column: ORIGIN, tile: 0, side: 0 };
   const ram = { column: ORIGIN, tile: 0, half: 0 };
-  const single = shapeOf([{ address: 0, offset: 0 }]);
   const lut = shapeOf(each(cells.lutBits, (bit) => cells.lutBit(slice, 0, bit)));
   return {
-    'flip-flop': single,
+    ...SINGLE_BITS,
     'lut-ram': lut,
     'shift-register': lut,
     bram: shapeOf([
@@ -65,7 +78,6 @@ function measure(cells: CellLayout): Record<CellKind, CellShape> {
     'bram-latch': shapeOf(
       [0, 1].flatMap((port) => each(cells.bramLatchBits, (bit) => cells.bramLatch(ram, port, bit))),
     ),
-    other: single,
   };
 }
 

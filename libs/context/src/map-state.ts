@@ -1,31 +1,27 @@
-import { hex32, type Column, type Device, type Frames, type LogicLocation } from '#bitstream';
+import { hex32, type Column, type LogicLocation } from '#bitstream';
 import { HotseatError } from '#errors';
-import { belOf, candidatesOf, nameIn, type Candidate } from './candidates.js';
-import type { CellMap } from './cell-map.js';
+import { belOf, candidatesOf, nameIn } from './candidates.js';
 import { columnsOf } from './columns.js';
-import { Usage } from './evidence.js';
 import { applyListing, listingsByColumn } from './listing.js';
 import { explainUnnamed } from './names.js';
 import { stateClassOf } from './state-class.js';
 import { layOut, type StateCell, type StateMap } from './state-map.js';
+import { type BuildFacts, type Usage, usageOf } from './usage/index.js';
 
-export interface StateSources {
-  device: Device;
-  /** The build's final frames. */
-  frames: Frames;
-  /** Its `.ll` file, which may also list the rest of the device. */
-  locations?: readonly LogicLocation[];
-  cellMap?: CellMap;
+export interface StateSources extends BuildFacts {
   /** Leaves BRAM contents out, for a readback that has none. The map is then not complete. */
   skipBramContents?: boolean;
 }
 
 function cellsOfColumn(
-  { device, cellMap, skipBramContents }: StateSources,
-  candidates: Candidate[],
+  sources: StateSources,
+  usage: Usage,
+  column: Column,
   listing: LogicLocation[] | undefined,
 ): StateCell[] {
-  const others = listing ? applyListing(device, candidates, listing) : [];
+  const { device, cellMap, skipBramContents } = sources;
+  const candidates = candidatesOf(device, usage, column);
+  const others = listing ? applyListing(sources, usage, candidates, listing) : [];
   // Without a listing, nothing proves a flip-flop of the virtual part unused.
   const everyFlipFlop = device.virtual && !listing;
   const kept = candidates
@@ -57,11 +53,11 @@ function checkWritten({ device, frames }: StateSources, usage: Usage, address: n
  */
 export function mapState(sources: StateSources): StateMap {
   const { device, frames, locations } = sources;
-  const usage = new Usage(device, frames);
+  const usage = usageOf(sources);
   const columns = columnsOf(device, frames);
-  const listings = locations && listingsByColumn(device, columns, locations);
+  const listings = locations && listingsByColumn(device, usage, columns, locations);
   const cells = columns.flatMap((column) =>
-    cellsOfColumn(sources, candidatesOf(device, usage, column), listings?.get(column)),
+    cellsOfColumn(sources, usage, column, listings?.get(column)),
   );
   const named = (cells.length > 0 || !!locations) && explainUnnamed(cells) === undefined;
   const layout = layOut(device, cells, named);

@@ -1,8 +1,8 @@
-import { BlockType, hex32, type Frames } from '#bitstream';
+import { BlockType, dieOf, hex32, type Frames } from '#bitstream';
 import { HotseatError } from '#errors';
 import type { StateMap } from './state-map.js';
 
-/** A raw whole-device readback: one pad frame, then every frame, row pads included. */
+/** A raw readback of a whole die: one pad frame and any pipeline words, then every frame, row pads included. */
 export interface RawReadback {
   name: string;
   bytes: Uint8Array;
@@ -16,9 +16,20 @@ function startOf({ device }: StateMap, frameIndex: number): number {
   return 4 * (device.family.readbackLeadWords + frameIndex * device.family.frameWords);
 }
 
+/** A frame's place in the readback of its die. */
+const placeOf = ({ device }: StateMap, address: number): number =>
+  device.indexOf(address) - device.dies[dieOf(address)].start;
+
 function checkLength(map: StateMap, { name, bytes }: RawReadback): void {
   const { device, frameAddresses } = map;
-  const endOf = (address: number): number => startOf(map, device.indexOf(address) + 1);
+  if (new Set(frameAddresses.map(dieOf)).size > 1) {
+    throw new HotseatError(
+      'unsupported',
+      `the build has state on several dies, and ${name} can be a readback of only one. Give the partial of one slot.`,
+    );
+  }
+  const wholeFrames = device.imageFrames / device.dies.length;
+  const endOf = (address: number): number => startOf(map, placeOf(map, address) + 1);
   const beyond = frameAddresses.find((address) => endOf(address) > bytes.length);
   const needed = endOf(frameAddresses.at(-1) ?? device.order[0]);
   if (bytes.length < needed) {
@@ -32,11 +43,11 @@ function checkLength(map: StateMap, { name, bytes }: RawReadback): void {
           : 'Read the whole device.'),
     );
   }
-  if (bytes.length % 4 !== 0 || bytes.length > startOf(map, device.imageFrames + SPARE_FRAMES)) {
+  if (bytes.length % 4 !== 0 || bytes.length > startOf(map, wholeFrames + SPARE_FRAMES)) {
     throw new HotseatError(
       'invalid-input',
       `${name} is not a raw readback of ${device.name}: it has ${bytes.length} bytes, and a whole ` +
-        `one has ${startOf(map, device.imageFrames)}, in 32-bit words. Check the file and the part.`,
+        `one has ${startOf(map, wholeFrames)}, in 32-bit words. Check the file and the part.`,
     );
   }
 }
@@ -47,7 +58,7 @@ function frameAt(
   address: number,
 ): Uint32Array {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const start = startOf(map, map.device.indexOf(address));
+  const start = startOf(map, placeOf(map, address));
   return new Uint32Array(map.device.family.frameWords).map((_, word) =>
     view.getUint32(start + 4 * word, littleEndian),
   );
@@ -58,7 +69,7 @@ function likeness(map: StateMap, build: Frames, readback: RawReadback): number {
   const withState = new Set(map.frameAddresses);
   let [same, total] = [0, 0];
   for (const [address, frame] of build) {
-    const end = startOf(map, map.device.indexOf(address) + 1);
+    const end = startOf(map, placeOf(map, address) + 1);
     if (withState.has(address) || end > readback.bytes.length || !frame.some(Boolean)) continue;
     frameAt(map, readback, address).forEach((word, index) => {
       if (frame[index] === 0) return;

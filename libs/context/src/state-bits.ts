@@ -1,6 +1,6 @@
-import { differingFrames, frameEcc, hex32, writeBit, type Frames } from '#bitstream';
+import { differingFrames, frameEcc, hex32, storeEcc, writeBit, type Frames } from '#bitstream';
 import { HotseatError } from '#errors';
-import { shapesOf, type CellShape } from './cell-shapes.js';
+import { isRegister, shapesOf, type CellShape } from './cell-shapes.js';
 import type { StateCell, StateLayout } from './state-map.js';
 
 function checkFrames({ device, frameAddresses }: StateLayout, frames: Frames): void {
@@ -71,7 +71,7 @@ export function invertCaptured(map: StateLayout, bits: Uint8Array): Uint8Array {
   let next = 0;
   for (const { kind } of map.cells) {
     const end = next + shapes[kind].bitCount;
-    if (kind === 'flip-flop' || kind === 'bram-latch' || kind === 'other') {
+    if (isRegister(kind)) {
       for (let bit = next; bit < end; bit++) inverted[bit >>> 3] ^= 1 << (bit & 7);
     }
     next = end;
@@ -80,12 +80,12 @@ export function invertCaptured(map: StateLayout, bits: Uint8Array): Uint8Array {
 }
 
 function allowBramWrites({ device, cells }: StateLayout, frames: Frames): void {
-  const layout = device.family.cells;
+  const { cells: layout, tiles } = device.family;
   const shape = shapesOf(device.family).bram;
   for (const cell of cells) {
-    if (cell.kind !== 'bram') continue;
+    if (cell.kind !== 'bram' || !layout) continue;
     let tile = 0;
-    while (layout.blockWords(tile).end * 32 <= cell.offset) tile++;
+    while (tiles.blockBits(tile).end <= cell.offset) tile++;
     const inhibit = layout.bramWriteInhibitOffset(tile);
     for (const frame of framesUnder(cell, shape, frames)) writeBit(frame, inhibit, 0);
   }
@@ -131,10 +131,12 @@ export function patchState(map: StateLayout, frames: Frames, bits: Uint8Array): 
   const changed = differingFrames(frames, writeState(map, frames, bits));
   const patched = new Map(frames);
   changed.forEach((frame, address) => patched.set(address, frame));
-  const { eccWord, eccMask } = map.device.family;
-  // These are copies already, so their ECC is corrected in place.
-  changed.forEach((frame, address) => {
-    frame[eccWord] = (frame[eccWord] & ~eccMask) | frameEcc(map.device, patched, address);
-  });
+  // Memories do not count towards the ECC. These are copies already, so it is corrected in place.
+  for (const { kind, address } of map.cells) {
+    const frame = isRegister(kind) && changed.get(address);
+    if (!frame) continue;
+    storeEcc(map.device.family, frame, frameEcc(map.device, patched, address));
+    changed.delete(address);
+  }
   return patched;
 }

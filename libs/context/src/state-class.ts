@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Frames } from '#bitstream';
+import { storeEcc, type Frames } from '#bitstream';
 import { columnsOf } from './columns.js';
 import { writeState } from './state-bits.js';
 import type { StateLayout } from './state-map.js';
@@ -35,7 +35,7 @@ function classByContent(layout: StateLayout, frames: Frames): string {
   const words = new Uint32Array(family.frameWords + 1);
   for (const { place, frame } of ordered) {
     words.set(frame);
-    words[family.eccWord] &= ~family.eccMask;
+    storeEcc(family, words, 0);
     words[family.frameWords] = place;
     hash.update(words);
   }

@@ -58,21 +58,19 @@ function uncovered(buried: BuriedState[], stateMap: StateMap, manifest?: Manifes
   return manifest?.reveal ? checkReveal(manifest.reveal, stateMap, buried) : buried;
 }
 
-function accept(
-  { partial: file, logicLocations, cellMap, manifest }: Upload,
-  shells: readonly Shell[],
-  maxBytes: number,
-): Accepted {
-  const partial = readPartial(file, maxBytes);
+function accept(upload: Upload, shells: readonly Shell[], maxBytes: number): Accepted {
+  const { partial: file, logicLocations, cellMap, manifest } = upload;
+  const partial = readPartial(upload, maxBytes);
   const { shell, slot } = matchSlot(partial, shells);
   const { device, blanking, frames } = partial;
   const sources = {
+    region: slot.region,
     locations: logicLocations && parseLogicLocations(logicLocations.bytes, logicLocations.name),
     cellMap: cellMap && parseCellMap(cellMap.bytes, cellMap.name),
   };
   try {
     const stateMap = mapState({ device, frames, ...sources });
-    const buried = uncovered(findBuriedState(device, frames), stateMap, manifest);
+    const buried = uncovered(findBuriedState(device, frames, sources), stateMap, manifest);
     return {
       fileName: file.name,
       shell,
@@ -172,7 +170,7 @@ function summarise({ shell, build }: Accepted, compact: boolean): AdmittedBuild 
 }
 
 /**
- * Checks a push (packages, or partials with their `.ll` and `.cells` files and manifest) against the shells that
+ * Checks a push (packages, or partials with their clearing, `.ll` and `.cells` files and manifest) against the shells that
  * boards have, and keeps only its frames. Throws at the first file that may not be loaded.
  * `maxBytes` bounds what each file expands to, and the frames of all of them together.
  * `compact` is for builds that are to be stored: see `encodeBuild`.

@@ -5,6 +5,7 @@ import { HotseatError } from '#errors';
 import { fitControl } from './control-rules.js';
 import { HEX_DIGEST } from './digest.js';
 import { defaultDriver, driverSchema, type DriverSettings } from './driver-settings.js';
+import { requireSuitable } from './driver-table.js';
 import { requireKnownVersion } from './limits.js';
 import { type LoadSettings, loadsSchema } from './load-settings.js';
 import { type Blame, fieldsOfShell, nameSchema, shellOfFields, shellSchema } from './shell-yaml.js';
@@ -88,6 +89,7 @@ const boardSchema = fieldsSchema.transform(
           ? defaultVirtualShell()
           : shellOfFields(fields, (path, step) => blame(['shell', ...path], step));
       const shell = slots ? offering(whole, slots, blame) : whole;
+      blame(['driver'], () => requireSuitable(driver, shell));
       const fitted = fitControl(driver, { whole, offered: shell }, blame);
       return { name, driver: fitted, shell, silicon, selftest, allowUntestedSaves, loads };
     } catch (error) {

@@ -13,6 +13,8 @@ interface SlotSummary {
   region: string;
   /** How many columns of each kind. */
   columns: Record<string, number>;
+  /** How many of them are shared with static logic, in whole or in part. */
+  sharedColumns: number;
   frameCount: number;
   staticRoutingBits: number;
   signature: string;
@@ -43,6 +45,7 @@ function summariseSlot(
     name,
     region: describeColumns(region),
     columns: columns as Record<string, number>,
+    sharedColumns: region.columns.filter(({ tiles }) => tiles).length,
     frameCount: regionFrames(device, region).length,
     staticRoutingBits: countBits(staticRouting),
     signature,

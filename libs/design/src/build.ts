@@ -25,7 +25,10 @@ const FORMAT: Format = {
 export interface Build {
   /** The slot that it was made for. It fits every slot with the same signature. */
   readonly home: Slot;
-  /** Vivado's first pass. Empty if the partial has none. */
+  /**
+   * What disconnects a module: the partial's first pass, or on UltraScale its clearing file, which
+   * is loaded when this module leaves. Empty if there is neither.
+   */
   readonly blanking: Frames;
   readonly frames: Frames;
   readonly stateMap: StateMap;

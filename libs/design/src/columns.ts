@@ -1,5 +1,5 @@
 import { type Device, type Region, regionColumns } from '#bitstream';
-import { rulesFor } from './family-rules.js';
+import { rulesFor } from './rules/index.js';
 
 /** A region as people read it: for each row, ranges such as `20-31, 34-37`. */
 export function columnRanges({ columns }: Region): { row: number; columns: string }[] {

@@ -3,11 +3,12 @@ import { HotseatError } from '#errors';
 import { isZip } from './archive.js';
 import { MAX_DESIGN_BYTES, MAX_DESIGN_FILES, type NamedFile } from './limits.js';
 import { readPackage } from './package.js';
+import { CLEARING_ENDING, isClearingFile, type PartialFiles } from './partial.js';
+import { invalid } from './rules/rules.js';
 import type { Shell } from './shell.js';
 
 /** A partial with the files that name its state. */
-export interface Upload {
-  partial: NamedFile;
+export interface Upload extends PartialFiles {
   logicLocations?: NamedFile;
   cellMap?: NamedFile;
   manifest?: Manifest;
@@ -19,10 +20,13 @@ export interface UploadGroup {
   packaged?: { name: string; shell: Shell };
 }
 
-const COMPANIONS = [
-  ['logicLocations', /\.ll(\.gz)?$/i],
-  ['cellMap', /\.cells$/i],
-] as const;
+type Role = 'logicLocations' | 'cellMap' | 'clearing';
+
+function roleOf(file: NamedFile, maxBytes: number): Role | undefined {
+  if (/\.ll(\.gz)?$/i.test(file.name)) return 'logicLocations';
+  if (/\.cells$/i.test(file.name)) return 'cellMap';
+  return isClearingFile(file, maxBytes) ? 'clearing' : undefined;
+}
 
 const MANIFEST_ENDING = /(^|[./\\])manifest\.json$/i;
 
@@ -33,10 +37,9 @@ const baseName = (name: string): string =>
     .toLowerCase();
 const withoutFolder = (name: string): string => name.replace(/^.*[/\\]/, '');
 
-const invalid = (message: string): HotseatError => new HotseatError('invalid-input', message);
-
-function ownerOf(companion: NamedFile, uploads: Upload[]): Upload {
-  const base = baseName(companion.name);
+function ownerOf(companion: NamedFile, role: Role, uploads: Upload[]): Upload {
+  const clears = role === 'clearing';
+  const base = baseName(clears ? companion.name.replace(CLEARING_ENDING, '') : companion.name);
   const beside = uploads.filter(({ partial }) => baseName(partial.name) === base);
   const owners =
     beside.length > 0
@@ -47,35 +50,35 @@ function ownerOf(companion: NamedFile, uploads: Upload[]): Upload {
   if (owners.length === 1) return owners[0];
   throw invalid(
     owners.length === 0
-      ? `${companion.name} belongs to none of the partials. Give it the base name of its partial, as in uart.bit and uart.ll.`
+      ? `${companion.name} belongs to none of the partials. Give it the base name of its partial, as in uart.bit and ${clears ? 'uart_clear.bit' : 'uart.ll'}.`
       : `${companion.name} could belong to ${owners.map(({ partial }) => partial.name).join(' or ')}. Give each partial its own base name.`,
   );
 }
 
-function pair(files: readonly NamedFile[]): Upload[] {
-  const isCompanion = ({ name }: NamedFile): boolean =>
-    COMPANIONS.some(([, ending]) => ending.test(name));
-  const uploads: Upload[] = files
-    .filter((file) => !isCompanion(file))
-    .map((partial) => ({ partial }));
-  for (const [role, ending] of COMPANIONS) {
-    for (const file of files.filter(({ name }) => ending.test(name))) {
-      const owner = ownerOf(file, uploads);
-      const other = owner[role];
-      if (other)
-        throw invalid(
-          `${other.name} and ${file.name} both describe ${owner.partial.name}. Push one of them.`,
-        );
-      owner[role] = file;
-    }
-  }
+function pair(files: readonly NamedFile[], maxBytes: number): Upload[] {
+  const roles = files.map((file) => roleOf(file, maxBytes));
+  const uploads: Upload[] = files.filter((_, at) => !roles[at]).map((partial) => ({ partial }));
+  files.forEach((file, at) => {
+    const role = roles[at];
+    if (!role) return;
+    const owner = ownerOf(file, role, uploads);
+    const other = owner[role];
+    if (other)
+      throw invalid(
+        `${other.name} and ${file.name} both describe ${owner.partial.name}. Push one of them.`,
+      );
+    owner[role] = file;
+  });
   return uploads;
 }
 
 /** One netlist makes all of a design's partials, so one manifest describes them all. */
-function looseUploads(files: readonly NamedFile[]): Upload[] {
+function looseUploads(files: readonly NamedFile[], maxBytes: number): Upload[] {
   const manifests = files.filter(({ name }) => MANIFEST_ENDING.test(name));
-  const uploads = pair(files.filter((file) => !manifests.includes(file)));
+  const uploads = pair(
+    files.filter((file) => !manifests.includes(file)),
+    maxBytes,
+  );
   if (manifests.length === 0) return uploads;
   const [{ name, bytes }] = manifests;
   if (manifests.length > 1)
@@ -115,6 +118,11 @@ export function* groupUploads(
       `a design may have ${MAX_DESIGN_FILES} files and ${MAX_DESIGN_BYTES} bytes, and this one has ${files.length} and ${size}. Push fewer builds, or gzip them.`,
     );
   }
-  yield { uploads: looseUploads(files.filter(({ bytes }) => !isZip(bytes))) };
+  yield {
+    uploads: looseUploads(
+      files.filter(({ bytes }) => !isZip(bytes)),
+      maxBytes,
+    ),
+  };
   for (const file of files.filter(({ bytes }) => isZip(bytes))) yield unpacked(file, maxBytes);
 }

@@ -1,6 +1,7 @@
 import { regionColumns } from '#bitstream';
 import { shapeOf } from './columns.js';
 import { countBits, subtractBits } from './frame-bits.js';
+import { rulesFor } from './rules/index.js';
 import type { Slot } from './shell.js';
 import { relativeTo } from './static-routing.js';
 
@@ -30,6 +31,8 @@ const staticRouting: Check = (from, to) => {
   const [a, b] = [from, to].map((slot) => relativeTo(slot.device, slot.region, slot.staticRouting));
   const [inA, inB] = [countBits(a), countBits(b)];
   const shared = inA - countBits(subtractBits(a, b));
+  const { whyNoRelocation } = rulesFor(from.device);
+  if (whyNoRelocation && from.signature !== to.signature) return whyNoRelocation;
   if (shared === inA && shared === inB) return undefined;
   return `their static routing differs (${inA} bits against ${inB}, ${shared} in common), so the frames would cut the shell's nets`;
 };

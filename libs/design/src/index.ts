@@ -23,13 +23,13 @@ export { chooseBuild, explainMove, type Move, type MoveKind, type Place } from '
 export { type DesignPackage, type PackagedBuild, readPackage, writePackage } from './package.js';
 export { placeBuild, type PlacedBuild, relocatePartial } from './placement.js';
 export { decodeShell, encodeShell } from './shell-format.js';
-export { defaultVirtualShell, findSlot, type Shell, type Slot } from './shell.js';
+export { defaultVirtualShell, dieOfSlot, findSlot, type Shell, type Slot } from './shell.js';
 export { summariseBoard } from './board-summary.js';
 export { ASSUMED_SILICON, type Silicon } from './silicon.js';
 export { siliconOf, whyNoSaves } from './board-abilities.js';
 export type { DriverSettings, HardwareSettings } from './driver-settings.js';
 export { DRIVERS } from './driver-table.js';
-export { blockFrames } from './static-routing.js';
+export { emptyFrames } from './rules/index.js';
 export { type BuildState, type StateAccessKind, stateOf } from './state.js';
 export { orderFreeSet } from './order-free.js';
 export { DEFAULT_LOADS, type LoadSettings } from './load-settings.js';

@@ -10,7 +10,7 @@ const only = (frames: Frames, addresses: Set<number>): Frames =>
 
 /** Each stream loads its module over any other of the set, and leaves nothing of that one's state. */
 export function orderFreeSet(files: readonly NamedFile[], { blanking = true } = {}) {
-  const partials = files.map((file) => readPartial(file));
+  const partials = files.map((partial) => readPartial({ partial }));
   const [first] = partials;
   const stranger = partials.findIndex(
     ({ device, frames, mask }) =>
@@ -26,9 +26,10 @@ export function orderFreeSet(files: readonly NamedFile[], { blanking = true } = 
     );
   }
   const sent = new Set(
-    partials.flatMap(({ device, frames }) => [
+    partials.flatMap(({ device, frames, region, mask }) => [
       ...differingFrames(first.frames, frames).keys(),
-      ...changingFrames(mapState({ device, frames }), frames),
+      ...changingFrames(mapState({ device, frames, region }), frames),
+      ...mask.keys(),
     ]),
   );
   return partials.map((partial) => {
@@ -40,7 +41,7 @@ export function orderFreeSet(files: readonly NamedFile[], { blanking = true } = 
     return {
       form,
       header,
-      frameCount: sent.size,
+      frameCount: passes.frames.size,
       words: emitPartial({ device, mask, ...passes, compact: true }),
     };
   });

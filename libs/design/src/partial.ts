@@ -1,19 +1,11 @@
-import {
-  type Bitstream,
-  type DecodedStream,
-  decodeStream,
-  type Device,
-  hex32,
-  readBitstream,
-  readPackets,
-  Register,
-  type Region,
-  regionOfFrames,
-} from '#bitstream';
-import { HotseatError } from '#errors';
-import { rulesFor } from './family-rules.js';
+import { checkStream, decodeStream, eachDie, familyOfIdcode, hex32 } from '#bitstream';
+import { readBitstream, readPackets, regionOfPartial, Register } from '#bitstream';
+import type { Bitstream, DecodedStream, Device, Region } from '#bitstream';
 import type { NamedFile } from './limits.js';
+import { rulesFor } from './rules/index.js';
+import { type NamedStream, refused } from './rules/rules.js';
 
+/** On UltraScale, `blanking` is the frames of its clearing file. */
 export interface PartialBitstream
   extends
     Pick<DecodedStream, 'device' | 'frames' | 'blanking' | 'mask'>,
@@ -22,7 +14,11 @@ export interface PartialBitstream
   region: Region;
 }
 
-const refused = (message: string): HotseatError => new HotseatError('refused', message);
+/** A partial, and the clearing file that Vivado writes beside one for UltraScale. */
+export interface PartialFiles {
+  partial: NamedFile;
+  clearing?: NamedFile;
+}
 
 function findControlChange(name: string, device: Device, words: Uint32Array): string | undefined {
   const { controlBits } = rulesFor(device);
@@ -32,6 +28,8 @@ function findControlChange(name: string, device: Device, words: Uint32Array): st
     const control = (['CTL0', 'CTL1'] as const).find((each) => Register[each] === register);
     const others = control && selected & ~controlBits[control];
     if (others) return `changes the bits ${hex32(others)} of ${control}`;
+    const onward = register === Register.NEXT_SLR && findControlChange(name, device, data);
+    if (onward) return onward;
   }
   return undefined;
 }
@@ -39,8 +37,11 @@ function findControlChange(name: string, device: Device, words: Uint32Array): st
 /** None of these packets would be sent on, but a file that has others is not what it claims to be. */
 function checkPackets(name: string, { device, packets }: DecodedStream, words: Uint32Array): void {
   const rules = rulesFor(device);
-  const register = Object.keys(packets.registers).find((each) => !rules.registers.includes(each));
-  const command = Object.keys(packets.commands).find((each) => !rules.commands.includes(each));
+  const [register, command] = (['registers', 'commands'] as const).map((kind) =>
+    eachDie(packets)
+      .flatMap((die) => Object.keys(die[kind]))
+      .find((each) => !rules[kind].includes(each)),
+  );
   const deed =
     (command && `gives the command ${command}`) ??
     (register && `writes the register ${register}`) ??
@@ -51,32 +52,39 @@ function checkPackets(name: string, { device, packets }: DecodedStream, words: U
     );
 }
 
-/** Decodes a partial to its frames, and refuses whatever no slot of any shell could take. */
-export function readPartial({ name, bytes }: NamedFile, maxBytes?: number): PartialBitstream {
-  const { form, header, words } = readBitstream(bytes, name, { maxBytes });
-  const stream = decodeStream(words, name);
-  const { device, frames, blanking, mask } = stream;
+function readFrames({ name, bytes }: NamedFile, maxBytes?: number): NamedStream & Bitstream {
+  const file = readBitstream(bytes, name, { maxBytes });
+  const stream = decodeStream(file.words, name);
   if (!stream.partial) {
     throw refused(
-      `${name} is a full bitstream for ${device.name}, and a slot takes a partial one: loading it would replace the shell. Use the _partial.bit that Vivado wrote for the slot.`,
+      `${name} is a full bitstream for ${stream.device.name}, and a slot takes a partial one: loading it would replace the shell. Use the _partial.bit that Vivado wrote for the slot.`,
     );
   }
-  if (frames.size === 0)
+  if (stream.frames.size === 0)
     throw refused(`${name} writes no frames. Check that it is the right file.`);
-  checkPackets(name, stream, words);
-  if (mask.size === 0) {
-    throw refused(
-      `${name} has no mask, so it was built without RESET_AFTER_RECONFIG and its flip-flops would not be initialised. Set that property on the Pblock and build it again.`,
-    );
-  }
-  return {
-    name,
-    form,
-    header,
-    device,
-    frames,
-    blanking,
-    mask,
-    region: regionOfFrames(device, frames.keys()),
-  };
+  checkPackets(name, stream, file.words);
+  return { ...file, ...stream, name };
+}
+
+/** Decodes a partial to its frames, and refuses whatever no slot of any shell could take. */
+export function readPartial(files: PartialFiles, maxBytes?: number): PartialBitstream {
+  const stream = readFrames(files.partial, maxBytes);
+  const { name, form, header, device, frames } = stream;
+  const clearing =
+    files.clearing && device.family.clearingFiles
+      ? readFrames(files.clearing, maxBytes)
+      : undefined;
+  const { mask, blanking } = rulesFor(device).passesOf(stream, clearing);
+  const region = regionOfPartial(device, frames, mask);
+  return { name, form, header, device, frames, blanking, mask, region };
+}
+
+/** What Vivado adds to a partial's base name for its clearing file. */
+export const CLEARING_ENDING = /_clear(?=(\.[^./\\]*)?(\.gz)?$)/i;
+
+/** In other families, a partial may have such a name. */
+export function isClearingFile({ name, bytes }: NamedFile, maxBytes?: number): boolean {
+  if (!CLEARING_ENDING.test(name)) return false;
+  const { idcode = 0 } = checkStream(readBitstream(bytes, name, { maxBytes }).words, name);
+  return familyOfIdcode(idcode)?.clearingFiles ?? false;
 }

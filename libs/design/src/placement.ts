@@ -12,6 +12,7 @@ import { explainMisfit } from './fit.js';
 import { subtractBits } from './frame-bits.js';
 import type { NamedFile } from './limits.js';
 import { readPartial } from './partial.js';
+import { rulesFor } from './rules/index.js';
 import { findSlot, type Shell, type Slot } from './shell.js';
 import { matchSlot } from './slot-match.js';
 
@@ -54,7 +55,7 @@ interface Relocation {
   from: Slot;
   to: Slot;
   frameCount: number;
-  /** Whether the result lacks the target's static routing, which only `force` allows. */
+  /** Whether the result may lack the target's static routing, which only `force` allows. */
   cutsStaticRouting: boolean;
   stream: Pick<Bitstream, 'form' | 'header' | 'words'>;
 }
@@ -67,7 +68,7 @@ export function relocatePartial(
   { force = false } = {},
 ): Relocation {
   const to = findSlot(shell, slotName);
-  const partial = readPartial(file);
+  const partial = readPartial({ partial: file });
   const { slot: from } = matchSlot(partial, [shell], { ignoreRouting: force });
   requireFit(from, to, force);
   const { device, form, header } = partial;
@@ -78,7 +79,9 @@ export function relocatePartial(
     from,
     to,
     frameCount: frames.size,
-    cutsStaticRouting: subtractBits(to.staticRouting, frames).size > 0,
+    cutsStaticRouting:
+      subtractBits(to.staticRouting, frames).size > 0 ||
+      (from !== to && rulesFor(device).whyNoRelocation !== undefined),
     stream: { form, header, words: emitPartial({ device, mask: to.mask, blanking, frames }) },
   };
 }

@@ -1,10 +1,10 @@
 import { Buffer } from 'node:buffer';
 import { z } from 'zod';
-import type { Device } from '#bitstream';
+import { type Device, geometrySchema } from '#bitstream';
 import { type Format, pack, unpack } from './container.js';
 import { packBits, unpackBits } from './frame-bits.js';
 import { MAX_ROUTING_BYTES, MAX_SLOTS } from './limits.js';
-import { geometryOf, geometrySchema, resolvePart } from './part.js';
+import { geometryOf, resolvePart } from './part.js';
 import { defineShell, defineSlot, type Shell, type Slot } from './shell.js';
 
 const FORMAT: Format = {

@@ -1,13 +1,13 @@
 import { Buffer } from 'node:buffer';
 import { deflateSync, inflateSync } from 'node:zlib';
 import { z } from 'zod';
-import type { Device, Frames, Region } from '#bitstream';
+import { type Device, type Frames, geometrySchema, type Region } from '#bitstream';
 import { HotseatError } from '#errors';
 import { columnRanges } from './columns.js';
 import { HEX_DIGEST } from './digest.js';
 import { packBits, unpackBits } from './frame-bits.js';
 import { MAX_ROUTING_BYTES, MAX_SLOTS } from './limits.js';
-import { geometryOf, geometrySchema, resolvePart } from './part.js';
+import { geometryOf, resolvePart } from './part.js';
 import { defineShell, defineSlot, NAME_PATTERN, NAME_RULE, type Shell } from './shell.js';
 
 const RANGES = /^\s*\d+(\s*-\s*\d+)?(\s*,\s*\d+(\s*-\s*\d+)?)*\s*$/;

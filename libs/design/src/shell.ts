@@ -7,12 +7,15 @@ import {
   regionColumns,
   VIRTUAL_PART,
   VIRTUAL_SLOTS,
+  withOwnTiles,
 } from '#bitstream';
 import { HotseatError } from '#errors';
 import { describeColumns, shapeOf } from './columns.js';
 import { digestOf } from './digest.js';
 import { packBits } from './frame-bits.js';
 import { MAX_SLOTS } from './limits.js';
+import { rulesFor } from './rules/index.js';
+import { IMPORT_AGAIN, invalid } from './rules/rules.js';
 import { relativeTo } from './static-routing.js';
 
 export const NAME_PATTERN = /^[A-Za-z0-9][\w.-]{0,62}$/;
@@ -28,9 +31,15 @@ export interface Slot {
   readonly signature: string;
   /** Equal for two slots exactly when they lie on the same columns of the same part. */
   readonly location: string;
-  /** Every mask frame of the device, set so that global signals reach this slot alone. */
+  /**
+   * What has global signals reach this slot alone: every mask frame of the device, or the bits of
+   * the slot's own frames that a load opens.
+   */
   readonly mask: Frames;
-  /** The bits by which the shell's own nets cross the slot. Frames without any are absent. */
+  /**
+   * The static design's bits in the slot's frames, as far as a partial shows them: the nets that
+   * cross it, or the tiles that it shares them with. Frames without any are absent.
+   */
   readonly staticRouting: Frames;
   /** The operator's label for the slot's partition pins, which no bitstream shows. */
   readonly pins?: string;
@@ -48,11 +57,6 @@ export interface Shell {
 type SlotDefinition = Pick<Slot, 'name' | 'region'> &
   Partial<Pick<Slot, 'mask' | 'staticRouting' | 'pins'>>;
 
-const invalid = (message: string): HotseatError => new HotseatError('invalid-input', message);
-
-const isOpen = (mask: Frames, maskAddress: number): boolean =>
-  !mask.get(maskAddress)?.some(Boolean);
-
 export function requireName(what: string, name: string): void {
   if (!NAME_PATTERN.test(name))
     throw invalid(`${JSON.stringify(name)} cannot name a ${what}: ${NAME_RULE}.`);
@@ -63,41 +67,40 @@ export function defineSlot(device: Device, definition: SlotDefinition): Slot {
   requireName('slot', name);
   const columns = regionColumns(device, definition.region);
   if (columns.length === 0) throw invalid(`slot ${name} has no columns. Give it at least one.`);
-  const region = { columns: columns.map(({ row, index }) => ({ row, column: index })) };
-
-  const givenMask = definition.mask ?? maskFor(device, region);
-  const mask: Frames = new Map(
-    device.rows
-      .flatMap((row) => row.columns.map(({ maskAddress }) => maskAddress))
-      .sort((a, b) => a - b)
-      .map((address) => [
-        address,
-        givenMask.get(address) ?? new Uint32Array(device.family.frameWords),
-      ]),
-  );
-  const closed = columns.find(({ maskAddress }) => !isOpen(mask, maskAddress));
-  if (closed) {
-    throw invalid(
-      `the mask of slot ${name} protects its own column ${closed.index} in row ${closed.row}, whose state could be neither saved nor restored. Import the board again from Vivado's files.`,
-    );
-  }
+  const rules = rulesFor(device);
+  const footprint = { columns: columns.map(({ row, index }) => ({ row, column: index })) };
+  const mask = rules.wholeMask(device, definition.mask ?? maskFor(device, footprint));
+  const region = withOwnTiles(device, footprint, mask);
+  rules.checkSlot({ name, device, region, mask, staticRouting });
   const routing = relativeTo(device, region, staticRouting);
   if (routing.size !== staticRouting.size) {
     throw invalid(
       `the static routing of slot ${name} lies outside its region. Import the board again.`,
     );
   }
+  const location = `${device.name} ${describeColumns(region)}`;
+  const place = rules.whyNoRelocation ? [location, packBits(mask)] : [];
   return {
     name,
     device,
     region,
-    signature: digestOf(device.name, shapeOf(device, region), packBits(routing), pins ?? ''),
-    location: `${device.name} ${describeColumns(region)}`,
+    signature: digestOf(
+      device.name,
+      shapeOf(device, region),
+      packBits(routing),
+      pins ?? '',
+      ...place,
+    ),
+    location,
     mask,
     staticRouting,
     pins,
   };
 }
+
+/** By its place in the order of configuration. */
+export const dieOfSlot = ({ device, region }: Pick<Slot, 'device' | 'region'>): number =>
+  device.rows[region.columns[0].row].die;
 
 function checkApart(slots: Slot[]): void {
   for (const slot of slots) {
@@ -105,13 +108,13 @@ function checkApart(slots: Slot[]): void {
     for (const other of slots.filter((each) => each !== slot)) {
       if (other.name === slot.name)
         throw invalid(`two slots are called ${slot.name}. Give each its own name.`);
-      const reached = columns.find(({ maskAddress }) => isOpen(other.mask, maskAddress));
+      const reached = columns.find((column) => rulesFor(slot.device).reaches(other, column));
       if (!reached) continue;
       const place = `column ${reached.index} in row ${reached.row}`;
       throw invalid(
         regionColumns(other.device, other.region).includes(reached)
           ? `slots ${slot.name} and ${other.name} overlap at ${place}. Give each region once.`
-          : `the mask of slot ${other.name} leaves ${place} open, so loading it would reset slot ${slot.name}. Import the board again from Vivado's files.`,
+          : `the mask of slot ${other.name} leaves ${place} open, so loading it would reset slot ${slot.name}. ${IMPORT_AGAIN}`,
       );
     }
   }

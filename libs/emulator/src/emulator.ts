@@ -16,7 +16,7 @@ export const CAPABILITIES: BoardCapabilities = { readback: true, cycleExact: tru
 
 /** A board, and ways to look inside it that no real board has. Looking disturbs nothing. */
 export interface Emulator extends Board {
-  /** Does what GRESTORE should, in the columns that the mask leaves open. */
+  /** Does what GRESTORE should, wherever the mask is open. */
   readonly pulseGsr: () => Promise<void>;
   /** A copy of every frame that has been written, masks included, as it now stands. */
   frames(): Frames;
@@ -38,7 +38,9 @@ export function assembleEmulator(settings: Settings, decode: CircuitDecoder): Em
   let closed = false;
   const host = { isClosed: () => closed, changed: () => slicer.reschedule() };
   const engine = new ConfigEngine(device, chip, switches);
-  engine.onStartUp = host.changed;
+  for (let die: ConfigEngine | undefined = engine; die; die = die.next) {
+    die.onStartUp = host.changed;
+  }
   const slots = chip.slots.map((logic, index) => ({
     ...logic.place,
     registers: new ShellRegisters(logic, clocks[index], host),
@@ -65,7 +67,7 @@ export function assembleEmulator(settings: Settings, decode: CircuitDecoder): Em
     },
     pulseGsr() {
       if (closed) return Promise.reject(boardClosed());
-      chip.restore();
+      device.dies.forEach((_, die) => chip.restore(die));
       return Promise.resolve();
     },
     frames: () => chip.writtenFrames(),

@@ -1,9 +1,9 @@
 import { bramsOf, mayHoldLutRam, slicesOf } from '#bitstream/devices';
-import type { BitPosition, Column, Device, HalfBlock } from '#bitstream/devices';
+import type { BitPosition, Block, Column, Device, HalfBlock } from '#bitstream/devices';
 import type { FrameAccess } from './circuit.js';
 import { isSet } from './frame-store.js';
-
-export const BRAM_PORTS = [0, 1];
+import { settingsOf } from './settings/index.js';
+import { BRAM_PORTS } from './settings/tile-settings.js';
 
 /** A plain loop, since it makes every cell of a BRAM and `Array.from` is slow at that. */
 export function times<T>(length: number, make: (index: number) => T): T[] {
@@ -13,11 +13,16 @@ export function times<T>(length: number, make: (index: number) => T): T[] {
 }
 
 /** Every bit of the column's LUTs that are set to be RAM or shift registers. */
-export function lutRamCells(device: Device, column: Column, frame: FrameAccess): BitPosition[] {
-  if (!mayHoldLutRam(column)) return [];
+export function lutRamCells(
+  device: Device,
+  column: Column,
+  frame: FrameAccess,
+  wanted: (site: Block) => boolean = () => true,
+): BitPosition[] {
   const { cells } = device.family;
+  if (!cells || !mayHoldLutRam(column)) return [];
   return slicesOf(device, column)
-    .filter(({ side }) => side === 0)
+    .filter((slice) => slice.side === 0 && wanted(slice))
     .flatMap((slice) =>
       cells.luts.flatMap((_, lut) =>
         isSet(frame, cells.lutIsRam(slice, lut)) ||
@@ -29,10 +34,11 @@ export function lutRamCells(device: Device, column: Column, frame: FrameAccess):
 }
 
 export function usedBrams(device: Device, column: Column, frame: FrameAccess): HalfBlock[] {
-  return bramsOf(device, column).filter((ram) => isSet(frame, device.family.cells.bramInUse(ram)));
+  return bramsOf(device, column).filter((ram) => settingsOf(device).bramInUse(ram, frame));
 }
 
 export function latchCells({ family: { cells } }: Device, ram: HalfBlock): BitPosition[] {
+  if (!cells) return [];
   return BRAM_PORTS.flatMap((port) =>
     times(cells.bramLatchBits, (bit) => cells.bramLatch(ram, port, bit)),
   );

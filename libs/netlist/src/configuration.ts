@@ -1,5 +1,5 @@
 // Writes a placed netlist into the frames of its slot.
-import { isClb, regionColumns, regionFrames, withEcc, writeBit } from '#bitstream';
+import { SERIES7, isClb, regionColumns, regionFrames, withEcc, writeBit } from '#bitstream';
 import { VIRTUAL_BLOCKS, VIRTUAL_ROUTING } from '#bitstream';
 import type { BitPosition, BlockEncoding, Column, Frames, RoutingField, Slice } from '#bitstream';
 import type { Slot } from '#design';
@@ -64,7 +64,7 @@ class FrameWriter {
 
   slice(slice: PlacedSlice): void {
     const { site, memories, luts, flipFlops } = slice;
-    const { cells } = this.slot.device.family;
+    const { cells } = SERIES7;
     [...memories, ...luts].forEach(({ inputs, table }, lut) => {
       this.#connect(site, FIELDS.lutInputs[lut], inputs);
       for (let bit = 0; bit < cells.lutBits; bit++) {
@@ -82,7 +82,7 @@ class FrameWriter {
   }
 
   bram(placed: PlacedBlock<BlockRam>): void {
-    const { cells } = this.slot.device.family;
+    const { cells } = SERIES7;
     const { halves, registered } = placed.cell;
     this.#block(placed);
     placed.sites.forEach((site, half) => {
@@ -98,7 +98,7 @@ class FrameWriter {
   }
 
   dsp(placed: PlacedBlock): void {
-    const { cells } = this.slot.device.family;
+    const { cells } = SERIES7;
     const [site] = placed.sites;
     this.#block(placed);
     this.#set(cells.dspInUse(site));
@@ -146,7 +146,7 @@ class FrameWriter {
     }
     muxes.forEach(({ inputs }, mux) => this.#connect(site, FIELDS.muxes[mux], inputs));
     memories.forEach((memory, lut) => {
-      const { cells } = this.slot.device.family;
+      const { cells } = SERIES7;
       const { enable, data, writeAddress } = FIELDS.memory;
       const nets = [memory.enable, memory.data, ...memory.writeAddress];
       this.#connect(site, [enable, data[lut], ...writeAddress], nets);
@@ -169,7 +169,7 @@ class FrameWriter {
     if (!source) return net === HIGH ? OUTPUTS.high : OUTPUTS.low;
     if ('pin' in source) return source.pin;
     const { column, tile, side } = source.site;
-    const { clbsPerColumn } = this.slot.device.family.cells;
+    const { clbsPerColumn } = this.slot.device.family.tiles;
     const columns = column.index - from.column.index;
     const tiles = (column.row - from.column.row) * clbsPerColumn + tile - from.tile;
     if (!reaches(PIN.columns, columns) || !reaches(PIN.tiles, tiles)) throw this.#misshapen();

@@ -23,7 +23,7 @@ export function overflowingBlocks(json: string, { device, slots }: Shell): HardB
     const halves = cells.reduce((sum, { type }) => sum + (HALVES[kind][type] ?? 0), 0);
     const short = slots.some(({ region }) => {
       const columns = regionColumns(device, region).filter((column) => column.kind === kind);
-      return halves > 2 * device.family.cells.blocksPerColumn * columns.length;
+      return halves > 2 * device.family.tiles.blocksPerColumn * columns.length;
     });
     return short || (kind === 'bram' && cascaded);
   });

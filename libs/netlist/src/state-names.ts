@@ -1,4 +1,4 @@
-import { formatLogicLocations, siteName, type Device, type ListedBit } from '#bitstream';
+import { SERIES7, formatLogicLocations, siteName, type Device, type ListedBit } from '#bitstream';
 import { formatCellMap } from '#context';
 import type { Placement } from './placement.js';
 
@@ -7,7 +7,7 @@ export function nameState(
   device: Device,
   { slices, brams }: Placement,
 ): { logicLocations: string; cellMap: string } {
-  const { cells } = device.family;
+  const { cells } = SERIES7;
   const bits: ListedBit[] = [];
   const names: [bel: string, name: string][] = [];
   for (const { site, flipFlops, memories } of slices) {

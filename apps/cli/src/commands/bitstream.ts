@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import type { BitstreamForm, StreamSummary } from '#bitstream';
+import type { BitstreamForm } from '#bitstream';
 import { readInput, writeOutput } from '../files.js';
 import { fields, report, withProgress, type JsonOption } from '../output.js';
 import { registerCompress } from './bitstream-compress.js';
@@ -26,72 +26,25 @@ async function load(file: string, progress: (status: string) => void): Promise<B
   return readInput(file, MAX_BITSTREAM_BYTES);
 }
 
-const counted = (counts: StreamSummary['registers']): string =>
-  Object.entries(counts)
-    .map(([name, count]) => `${name} ${count ?? 0}`)
-    .join(', ');
-
 async function inspect(file: string, options: JsonOption): Promise<void> {
-  const { decodeStream, frameDigest, hex32, isPack, readBitstream } = await import('#bitstream');
-  const stream = await withProgress(async (progress) => {
+  const { inspectFile, isPack } = await import('#bitstream');
+  const found = await withProgress(async (progress) => {
     const bytes = await load(file, progress);
-    return isPack(bytes) ? { pack: bytes } : readBitstream(bytes, file);
+    return isPack(bytes) ? { pack: bytes } : inspectFile(bytes, file);
   });
-  if ('pack' in stream) return listPack(stream.pack, file, options);
-  const { form, gzipped, header, words } = stream;
-  const { device, idcode, frames, blanking, mask, partial, packets } = decodeStream(words, file);
-  const addresses = [...frames.keys()].sort((a, b) => a - b);
-  const [firstFrame, lastFrame] = [addresses[0], addresses.at(-1)].map((address) =>
-    address === undefined ? null : hex32(address),
-  );
-  const facts = {
-    idcode: hex32(idcode),
-    part: device.name,
-    frameCount: frames.size,
-    frameDigest: frameDigest(frames),
-    family: device.family.name,
-    form,
-    gzipped,
-    header: header ?? null,
-    words: words.length,
-    partial,
-    firstFrame,
-    lastFrame,
-    blankingFrameCount: blanking.size,
-    maskFrameCount: mask.size,
-    crcChecked: packets.crcChecked,
-    registers: packets.registers,
-    commands: packets.commands,
-  };
-  report(options, facts, () =>
-    fields({
-      part: `${device.name} (${device.family.name}, IDCODE ${facts.idcode})`,
-      form: `${form}${gzipped ? ', gzipped' : ''}, ${words.length} words`,
-      design: header?.design,
-      written: header && `${header.date} ${header.time}`,
-      frames: `${frames.size} of ${device.frameCount}, ${partial ? 'partial' : 'full'}`,
-      addresses: firstFrame && lastFrame && `${firstFrame} to ${lastFrame}`,
-      'frame digest': facts.frameDigest,
-      blanking: blanking.size > 0 ? `${blanking.size} frames` : 'none',
-      mask: mask.size > 0 ? `${mask.size} frames` : 'none',
-      CRC: packets.crcChecked ? 'matches' : 'absent, so the frames are unchecked',
-      writes: counted(packets.registers),
-      commands: counted(packets.commands),
-    }),
-  );
+  if ('pack' in found) return listPack(found.pack, file, options);
+  report(options, found.facts, () => fields(found.lines));
 }
 
 async function convert(
   file: string,
   options: JsonOption & { to: BitstreamForm; output: string },
 ): Promise<void> {
-  const { checkStream, readBitstream, writeBitstream } = await import('#bitstream');
+  const { convertFile } = await import('#bitstream');
   const { to: form, output } = options;
   const bytes = await withProgress(async (progress) => {
-    const stream = readBitstream(await load(file, progress), file);
-    checkStream(stream.words, file);
+    let content = convertFile(await load(file, progress), file, form);
     progress(`Writing ${output}`);
-    let content = writeBitstream(stream, form);
     if (/\.gz$/i.test(output)) content = (await import('node:zlib')).gzipSync(content);
     await writeOutput(output, content);
     return content.length;
@@ -109,7 +62,8 @@ export function register(program: Command): void {
     .addHelpText(
       'after',
       `
-Two files with the same frame digest leave the same frames in the device.
+Two files with the same frame digest leave the same frames in the device. Of a part that has no
+device table, only the packets and CRCs are checked.
 
 Example:
   hotseat bitstream inspect pr_0_uart.bit --json`,

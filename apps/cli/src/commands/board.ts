@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { type Command, InvalidArgumentError } from 'commander';
 import type { BoardFile, NamedFile } from '#design';
 import { readInput, writeOutput } from '../files.js';
@@ -11,7 +12,8 @@ interface SlotArgument {
 }
 
 interface ImportOptions extends JsonOption {
-  static: string;
+  static?: string;
+  part?: string;
   slot: SlotArgument[];
   name?: string;
   driver?: string;
@@ -52,7 +54,7 @@ async function show(board: BoardFile, options: JsonOption): Promise<void> {
   report(options, summary, () => {
     const { name, part, shell, via, noSavesReason, slots } = summary;
     const table = new Table({
-      head: ['slot', 'region', 'columns', 'frames', 'static routing', 'relocates to'],
+      head: ['slot', 'region', 'columns', 'frames', 'static design', 'relocates to'],
       style: { head: [], border: [], compact: true },
     });
     for (const slot of slots) {
@@ -62,7 +64,7 @@ async function show(board: BoardFile, options: JsonOption): Promise<void> {
       table.push([
         slot.name,
         slot.region,
-        kinds.sort().join(', '),
+        kinds.sort().join(', ') + (slot.sharedColumns ? ` (${slot.sharedColumns} shared)` : ''),
         slot.frameCount,
         `${slot.staticRoutingBits} bits`,
         slot.relocatesTo.join(', ') || 'none',
@@ -82,15 +84,25 @@ async function show(board: BoardFile, options: JsonOption): Promise<void> {
   });
 }
 
+/** Vivado writes one beside each partial for UltraScale. */
+async function readClearingFile(partial: string): Promise<NamedFile | undefined> {
+  const path = partial.replace(/(\.[^./\\]*)?(\.gz)?$/i, '_clear$&');
+  return existsSync(path) ? readBitstreamFile(path) : undefined;
+}
+
 async function importAction(options: ImportOptions): Promise<void> {
   const { formatBoardFile, importBoard } = await import('#design');
   const board = await withProgress(async (update) => {
-    const staticDesign = await readBitstreamFile(options.static);
+    const { name, driver, part } = options;
+    const staticDesign =
+      options.static === undefined ? undefined : await readBitstreamFile(options.static);
     const slots = [];
-    for (const { name, path } of options.slot)
-      slots.push({ name, partial: await readBitstreamFile(path) });
-    update(`Learning the slots of ${options.static}`);
-    return importBoard({ name: options.name, driver: options.driver, staticDesign, slots });
+    for (const slot of options.slot) {
+      const partial = await readBitstreamFile(slot.path);
+      slots.push({ name: slot.name, partial, clearing: await readClearingFile(slot.path) });
+    }
+    update('Learning the slots');
+    return importBoard({ name, driver, staticDesign, part, slots });
   });
   await writeOutput(options.output, formatBoardFile(board));
   await show(board, options);
@@ -104,7 +116,8 @@ export function register(program: Command): void {
   board
     .command('import')
     .description("learn a board's slots from Vivado's bitstreams")
-    .requiredOption('--static <file>', 'the full bitstream of the static design')
+    .option('--static <file>', 'the full bitstream of the static design')
+    .option('--part <name>', 'the part, in place of --static if you lack that file')
     .requiredOption(
       '--slot <name=file...>',
       "a slot's name and any one of its partials; may repeat",
@@ -120,12 +133,14 @@ export function register(program: Command): void {
     .addHelpText(
       'after',
       `
-The partials must be built with RESET_AFTER_RECONFIG. The board file holds all that
-was learned. With --driver it has that driver's usual address or device names: edit
-them to suit your board.
+7-series partials must be built with RESET_AFTER_RECONFIG. An UltraScale partial needs
+its _clear.bit beside it. With --part, nothing checks that the partials are of one static
+design. The board file holds all that was learned. With --driver it has that driver's
+usual address or device names: edit them to suit your board.
 
-Example:
-  hotseat board import --static top.bit --slot pr_0=pr_0_gpio.bit --slot pr_1=pr_1_gpio.bit -o board.yaml`,
+Examples:
+  hotseat board import --static top.bit --slot pr_0=pr_0_gpio.bit --slot pr_1=pr_1_gpio.bit -o board.yaml
+  hotseat board import --part xczu7ev --slot pr_0=pr_0_gpio.bit -o zcu104.yaml`,
     )
     .action(importAction);
 

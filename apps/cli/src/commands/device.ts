@@ -58,8 +58,10 @@ async function importPart(file: string, options: ImportOptions): Promise<void> {
   const { describePart, Device, formatDeviceFile, lookUpDevice } = await import('#bitstream');
   const { MAX_DOCUMENT_BYTES } = await import('#document');
   const bytes = await readInput(file, MAX_DOCUMENT_BYTES);
-  const part = (options.name ?? partNamedBy(file)).toLowerCase();
-  const device = new Device(describePart(bytes, file, { part, bramColumns: options.bramColumns }));
+  const { name, bramColumns } = options;
+  const otherwise = (): string => partNamedBy(file);
+  const device = new Device(describePart(bytes, file, { part: name, otherwise, bramColumns }));
+  const part = device.name;
   const known = lookUpDevice(device.idcode) ?? lookUpDevice(part);
   // Two stored tables with one IDCODE would hide each other, so a replacement keeps the name.
   if (known && (!options.force || known.name !== part)) {
@@ -96,9 +98,12 @@ export function register(program: Command): void {
     .action(list);
   device
     .command('import')
-    .description("Add a 7-series part from Project X-Ray's part.json")
-    .argument('<part.json>', 'the file from prjxray-db')
-    .option('--name <part>', 'the name of the part (default: from the path)')
+    .description('Add a part from a public description of its geometry')
+    .argument(
+      '<part.json>',
+      "Project X-Ray's part.json (7-series), or Bitfiltrator's device summary (UltraScale and UltraScale+)",
+    )
+    .option('--name <part>', 'the name of the part (default: from the file or its path)')
     .option('--bram-columns <list>', 'which columns of 28 frames are BRAM, not DSP', columnList)
     .option('--force', 'replace the table of a known part')
     .option('--json', 'print JSON')
@@ -111,7 +116,8 @@ command reads when it starts. Copy it to the control plane and to the board's ag
 A part.json does not tell BRAM from DSP columns. Any bitstream can be read without that, but a
 slot that spans one needs --bram-columns. A BRAM tile named BRAM_L_X6Y0 is in column 6.
 
-Example:
+Examples:
+  hotseat device import bitfiltrator/resources/devices/xcu250.json
   hotseat device import prjxray-db/spartan7/xc7s50csga324-1/part.json --bram-columns 6,30,37`,
     )
     .action(importPart);

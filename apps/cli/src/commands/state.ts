@@ -31,21 +31,25 @@ async function openBuild(path: string, options: BuildOptions) {
   if (frames.size === 0) {
     throw new HotseatError('invalid-input', `${path} writes no frames. Name a design's bitstream.`);
   }
-  const buried = findBuriedState(device, frames);
-  if (buried.length > 0) {
-    throw new HotseatError(
-      'refused',
-      `${path} has buried state, which no readback reaches: ${describeBuriedState(buried)}. ` +
-        'Build it with those registers in flip-flops.',
-    );
-  }
-
-  const sources: StateSources = { device, frames };
+  const shares = device.family.masking === 'tiles' && stream.partial && stream.mask.size > 0;
+  const region = shares ? bitstream.regionOfPartial(device, frames, stream.mask) : undefined;
+  const sources: StateSources = { device, frames, region };
   const read = (name: string) => readInput(name, bitstream.MAX_LOGIC_LOCATION_BYTES);
   if (options.ll) {
     sources.locations = bitstream.parseLogicLocations(await read(options.ll), options.ll);
   }
   if (options.cells) sources.cellMap = parseCellMap(await read(options.cells), options.cells);
+
+  const buried = findBuriedState(device, frames, sources);
+  if (buried.length > 0) {
+    const remedy = buried.every(({ kind }) => kind === 'unproven')
+      ? 'Give its --ll and --cells.'
+      : 'Build it with those registers in flip-flops.';
+    throw new HotseatError(
+      'refused',
+      `${path} has buried state, which no readback reaches: ${describeBuriedState(buried)}. ${remedy}`,
+    );
+  }
   return { header: file.header, stream, sources };
 }
 
@@ -128,6 +132,12 @@ async function apply(build: string, path: string, options: BuildOptions): Promis
 
   const { device, blanking } = stream;
   const frames = context.patchState(map, stream.frames, snapshot.bits);
+  if (stream.partial && stream.mask.size === 0 && device.family.masking === 'tiles') {
+    throw new HotseatError(
+      'refused',
+      `${build} sets no mask, so its own tiles cannot be told from the static logic in its frames. Push it with its clearing file, and resume the snapshot there.`,
+    );
+  }
   // Only GRESTORE moves state into flip-flops, and it is not sent without a mask.
   const mask = stream.mask.size > 0 ? stream.mask : maskFor(device, writtenRegion(stream));
   const words = emitPartial({ device, mask, blanking, frames });

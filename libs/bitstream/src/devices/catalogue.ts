@@ -3,10 +3,15 @@ import type { DeviceDescription } from './description.js';
 import { Device } from './device.js';
 import { hex32 } from './family.js';
 import { withoutRevision } from './protocol.js';
+import { ULTRASCALE_PARTS } from './ultrascale-parts.js';
 import { VENDOR_PARTS } from './vendor-parts.js';
 import { VIRTUAL_PART } from './virtual-part.js';
 
-let descriptions: readonly DeviceDescription[] = [VIRTUAL_PART, ...VENDOR_PARTS];
+let descriptions: readonly DeviceDescription[] = [
+  VIRTUAL_PART,
+  ...VENDOR_PARTS,
+  ...ULTRASCALE_PARTS,
+];
 const built = new WeakMap<DeviceDescription, Device>();
 
 function deviceOf(description: DeviceDescription): Device {
@@ -19,7 +24,8 @@ const sameIdcode = (a: number, b: number): boolean => withoutRevision(a) === wit
 
 /** Whether `given` is this part, with or without `xc`, a package and a speed grade. */
 function isCalled({ name }: DeviceDescription, given: string): boolean {
-  const bare = (text: string): string => text.toLowerCase().replace(/^x[caq](?=7)/, '');
+  const bare = (text: string): string =>
+    text.toLowerCase().replace(/^x[caq](?=7|[kvz]?u\d|k2)/, '');
   const rest = bare(given).slice(bare(name).length);
   return bare(given).startsWith(bare(name)) && /^(-?[a-z]{2,4}\d+)?(-\w+)*$/.test(rest);
 }
@@ -42,8 +48,16 @@ export function findDevice(nameOrIdcode: string | number): Device {
   throw new HotseatError(
     'unsupported',
     `there is no table for the part ${part}. \`hotseat device list\` shows the known parts, ` +
-      'and `hotseat device import` adds a 7-series one.',
+      'and `hotseat device import` adds one.',
   );
+}
+
+/** The part whose JTAG TAP answers with this IDCODE. */
+export function lookUpTap(idcode: number): Device | undefined {
+  const description = descriptions.find((each) =>
+    sameIdcode(each.jtagIdcode ?? each.idcode, idcode),
+  );
+  return description && deviceOf(description);
 }
 
 export const listDevices = (): Device[] => descriptions.map(deviceOf);

@@ -1,3 +1,4 @@
+import { HotseatError } from '#errors';
 import type { Column } from './column.js';
 
 /** One bit of configuration memory: word `offset >> 5`, bit `offset & 31` of a frame. */
@@ -6,7 +7,7 @@ export interface BitPosition {
   offset: number;
 }
 
-/** `tile` counts CLBs upward within the column. Side 0 has the even X, and is the SLICEM. */
+/** `tile` counts CLBs upward within the column. Of two slices, side 0 has the even X and is the SLICEM. */
 export interface Slice {
   column: Column;
   tile: number;
@@ -26,20 +27,20 @@ export interface HalfBlock extends Block {
 
 /** Where a family keeps state, and the settings that say whether it is in use. */
 export interface CellLayout {
-  readonly clbsPerColumn: number;
-  readonly blocksPerColumn: number;
   /** A slice's flip-flops by index: the BEL, and what a `.ll` file calls it after `Latch=`. */
   readonly flipFlops: readonly { bel: string; latch: string }[];
   /** A slice's LUTs by index. */
   readonly luts: readonly string[];
   readonly lutBits: number;
+  /** The BELs of a tile's lower and upper RAMB18, and of its RAMB36. */
+  readonly bramBels: { readonly halves: readonly string[]; readonly whole: string };
   /** Of one RAMB18. */
   readonly bramDataBits: number;
   readonly bramParityBits: number;
   /** Of one port of one RAMB18. */
   readonly bramLatchBits: number;
 
-  /** The INIT cell, which a capture overwrites. It holds the inverse of the value. */
+  /** The INIT cell, where a capture shows the flip-flop. Either way it holds the inverse. */
   flipFlop(slice: Slice, index: number): BitPosition;
   /** Bit `bit` of the LUT's INIT. A column of kind `clb` is taken to have a SLICEM. */
   lutBit(slice: Slice, lut: number, bit: number): BitPosition;
@@ -53,22 +54,11 @@ export interface CellLayout {
   /** Bit `n` of a RAMB36 is bit `n >> 1` of half `n & 1`, for data and for parity. */
   bramData(ram: HalfBlock, bit: number): BitPosition;
   bramParity(ram: HalfBlock, bit: number): BitPosition;
-  /** The output latch's INIT cell, inverted, of port A (0) or B (1). */
+  /** The output latch's INIT cell, of port A (0) or B (1). */
   bramLatch(ram: HalfBlock, port: number, bit: number): BitPosition;
-  bramInUse(ram: HalfBlock): BitPosition;
   bramOutputRegister(ram: HalfBlock, port: number): BitPosition;
-  bramIsFifo(ram: HalfBlock): BitPosition;
   /** In every content frame: reads back as 1, and while it is 1 a write to the block is ignored. */
   bramWriteInhibitOffset(tile: number): number;
-
-  /** The words of a frame that belong to a BRAM or DSP tile; `end` is past the last. */
-  blockWords(tile: number): { start: number; end: number };
-  /** The minors in which a DSP tile's words are all zero unless it is used. */
-  readonly dspMinors: readonly number[];
-  /** Set in a DSP whose clock is not inverted, as that of every DSP on the virtual part is. */
-  dspInUse(dsp: HalfBlock): BitPosition;
-  /** By register, as in `AREG` less its `REG`: the bits that are all set when it is bypassed. */
-  dspBypass(dsp: HalfBlock): Record<string, BitPosition[]>;
 }
 
 export const readBit = (frame: Uint32Array, offset: number): number =>
@@ -77,4 +67,21 @@ export const readBit = (frame: Uint32Array, offset: number): number =>
 export function writeBit(frame: Uint32Array, offset: number, value: number): void {
   const word = frame[offset >>> 5];
   frame[offset >>> 5] = value ? word | (1 << (offset & 31)) : word & ~(1 << (offset & 31));
+}
+
+export function entry<T>(table: readonly T[], index: number): T {
+  const value = table[index];
+  if (value === undefined) throw new RangeError(`${index} is not in 0 to ${table.length - 1}`);
+  return value;
+}
+
+/** The offset of each cell within one frame, from what each bit of its index adds. */
+export const offsetsFrom = (weights: number[]): number[] =>
+  Array.from({ length: 1 << weights.length }, (_, index) =>
+    weights.reduce((sum, weight, bit) => sum + ((index >> bit) & 1) * weight, 0),
+  );
+
+export function contentAddressOf({ contentAddress, index }: Column): number {
+  if (contentAddress !== undefined) return contentAddress;
+  throw new HotseatError('unsupported', `column ${index} is not known to hold BRAM.`);
 }

@@ -1,21 +1,24 @@
 /**
- * The letter of each kind of column in a device table, and its frames. Frame counts alone do not
- * tell CLBLL from CLBLM (`clb`), nor BRAM from DSP (`bram-or-dsp`).
+ * Frame counts alone may not tell CLBs with RAM from those without (`clb`), nor BRAM from DSP
+ * (`bram-or-dsp`). On 7-series parts, every column holds its own interconnect.
  */
-export const COLUMN_LETTERS = {
-  L: { kind: 'clbll', frames: 36 },
-  M: { kind: 'clblm', frames: 36 },
-  C: { kind: 'clb', frames: 36 },
-  B: { kind: 'bram', frames: 28 },
-  D: { kind: 'dsp', frames: 28 },
-  H: { kind: 'bram-or-dsp', frames: 28 },
-  I: { kind: 'io', frames: 42 },
-  K: { kind: 'clock', frames: 30 },
-  G: { kind: 'transceiver', frames: 32 },
-  P: { kind: 'processor-interface', frames: 36 },
-} as const;
+export type ColumnKind =
+  | 'clbll'
+  | 'clblm'
+  | 'clb'
+  | 'bram'
+  | 'dsp'
+  | 'bram-or-dsp'
+  | 'uram'
+  | 'interconnect'
+  | 'io'
+  | 'clock'
+  | 'transceiver'
+  | 'processor-interface'
+  | 'other';
 
-export type ColumnKind = (typeof COLUMN_LETTERS)[keyof typeof COLUMN_LETTERS]['kind'];
+/** What each letter of a family's device tables stands for. */
+export type ColumnLetters = Readonly<Record<string, { kind: ColumnKind; frames: number }>>;
 
 /** One column of one clock-region row. */
 export interface Column {
@@ -26,12 +29,13 @@ export interface Column {
   /** The address of minor 0. The others follow it. */
   readonly address: number;
   readonly frames: number;
+  /** Of its mask frame, in a family that has such frames. */
   readonly maskAddress: number;
   /** Addressable, but without tiles: the processor or another hard block lies over it. */
   readonly hidden: boolean;
   /** Of a BRAM column: the address of its first content frame. */
   readonly contentAddress?: number;
-  /** The X in the names of its sites (of a CLB: the even one), where that is known. */
+  /** The X in the names of its sites (of a CLB of two slices: the even one), where that is known. */
   readonly siteX?: number;
 }
 

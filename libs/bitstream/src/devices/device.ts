@@ -1,11 +1,15 @@
 import { HotseatError } from '#errors';
 import type { Column } from './column.js';
-import type { DeviceDescription } from './description.js';
+import type { DeviceDescription, DieDescription } from './description.js';
+import { FAMILIES } from './families.js';
 import { BlockType, type Family } from './family.js';
 import { buildRows, type Row } from './rows.js';
-import { SERIES7 } from './series7.js';
 
-const FAMILIES = [SERIES7];
+interface Die extends DieDescription {
+  /** The part of `Device.order` that it holds; `end` is past the last. */
+  readonly start: number;
+  readonly end: number;
+}
 
 /** Stands in `Device.order` for a pad frame. */
 export const PAD_FRAME = -1;
@@ -18,7 +22,9 @@ export class Device {
   readonly family: Family;
   /** From the bottom of the chip to its top. */
   readonly rows: readonly Row[];
-  /** Frame addresses as auto-increment visits them, with pads: logic, BRAM content, then masks. */
+  /** In the order of configuration. Most parts have one. */
+  readonly dies: readonly Die[];
+  /** Each die's frames as auto-increment visits them, with pads: logic, BRAM content, then masks. */
   readonly order: readonly number[];
   /** How much of `order` a full bitstream or readback holds: all but the masks, pads included. */
   readonly imageFrames: number;
@@ -48,26 +54,42 @@ export class Device {
       this.#spans.set(address, { index: order.length, frames, column });
       for (let minor = 0; minor < frames; minor++) order.push(address + minor);
     };
-    const eachRow = (visit: (row: Row) => void): void => {
+    const eachRow = (die: number, visit: (row: Row) => void): void => {
       for (const row of this.rows.toSorted((a, b) => a.field - b.field)) {
         const before = order.length;
-        visit(row);
+        if (row.die === die) visit(row);
         if (order.length > before)
           order.push(...Array<number>(family.rowPadFrames).fill(PAD_FRAME));
       }
     };
-    eachRow((row) => row.columns.forEach((column) => span(column.address, column.frames, column)));
-    eachRow((row) => {
+    const logic = ({ columns }: Row): void => {
+      for (const column of columns) span(column.address, column.frames, column);
+    };
+    const content = (row: Row): void => {
       for (let column = 0; column < row.contentColumns; column++) {
         const blockType = BlockType.bramContent;
         const address = family.encodeAddress({ blockType, rowField: row.field, column, minor: 0 });
         const owner = row.columns.find(({ contentAddress }) => contentAddress === address);
         span(address, family.contentFrames, owner);
       }
+    };
+    const masks = ({ columns }: Row): void => {
+      for (const column of columns) span(column.maskAddress, 1, column);
+    };
+    let maskFrames = 0;
+    let frameCount = 0;
+    this.dies = (description.dies ?? [{ idcode: this.idcode, slr: 0 }]).map((die, index) => {
+      const start = order.length;
+      eachRow(index, logic);
+      eachRow(index, content);
+      for (let at = start; at < order.length; at++) if (order[at] !== PAD_FRAME) frameCount++;
+      const image = order.length;
+      if (family.masking === 'columns') eachRow(index, masks);
+      maskFrames += order.length - image;
+      return { ...die, start, end: order.length };
     });
-    this.imageFrames = order.length;
-    this.frameCount = order.filter((address) => address !== PAD_FRAME).length;
-    eachRow((row) => row.columns.forEach((column) => span(column.maskAddress, 1, column)));
+    this.imageFrames = order.length - maskFrames;
+    this.frameCount = frameCount;
     this.order = order;
   }
 

@@ -1,4 +1,5 @@
-// Packets, registers and commands: UG470, "7 Series FPGAs Configuration", chapter 5.
+// Packets, registers and commands: UG470, "7 Series FPGAs Configuration", chapter 5, and
+// UG570, "UltraScale Architecture Configuration", chapter 9.
 
 export const SYNC_WORD = 0xaa995566;
 export const DUMMY_WORD = 0xffffffff;
@@ -56,7 +57,16 @@ export const Command = {
 } as const;
 
 export const Ctl0 = { DECRYPT: 1 << 6, GLUTMASK_B: 1 << 8, CONFIG_FALLBACK: 1 << 10 } as const;
-export const Ctl1 = { COMPRESSION: 1 << 12, PER_FRAME_CRC: 1 << 21 } as const;
+export const Ctl1 = {
+  COMPRESSION: 1 << 12,
+  /** Undocumented. Vivado sets it while it writes the frames that hold UltraScale+ mask bits. */
+  MASK_FRAMES: 1 << 17,
+  PER_FRAME_CRC: 1 << 21,
+  CAPTURE: 1 << 23,
+} as const;
+
+/** What every UltraScale+ partial writes to COR0, as does a full stream with default options. */
+export const PARTIAL_COR0 = 0x38003fe5;
 
 export const Status = {
   CRC_ERROR: 1 << 0,

@@ -3,9 +3,27 @@ import type { Column } from './column.js';
 import type { Device } from './device.js';
 import { hex32 } from './family.js';
 
+interface RegionColumn {
+  readonly row: number;
+  readonly column: number;
+  /** The tiles that are the region's own, where static logic has the others. Absent, all are. */
+  readonly tiles?: readonly number[];
+}
+
 /** Whole columns of clock-region rows, and with them their BRAM content. Plain data. */
 export interface Region {
-  readonly columns: readonly { readonly row: number; readonly column: number }[];
+  readonly columns: readonly RegionColumn[];
+}
+
+/** Whether a tile is a region's own. Without a region, every tile is. */
+export function ownerOf(region?: Region): (site: { column: Column; tile: number }) => boolean {
+  if (!region) return () => true;
+  const key = (row: number, column: number): number => (row << 16) | column;
+  const columns = new Map(region.columns.map((each) => [key(each.row, each.column), each]));
+  return ({ column, tile }) => {
+    const found = columns.get(key(column.row, column.index));
+    return found !== undefined && (found.tiles?.includes(tile) ?? true);
+  };
 }
 
 type Range = readonly [first: number, last: number];

@@ -1,5 +1,5 @@
 import { HotseatError } from '#errors';
-import { COLUMN_LETTERS, isClb, type Column, type ColumnKind } from './column.js';
+import { isClb, type Column, type ColumnKind } from './column.js';
 import type { DeviceDescription, RowDescription } from './description.js';
 import { BlockType, type Family } from './family.js';
 
@@ -8,6 +8,8 @@ export interface Row {
   /** Counted upward from the bottom of the chip, as site names do. */
   readonly index: number;
   readonly half: 'top' | 'bottom';
+  /** By its place in the order of configuration. */
+  readonly die: number;
   /** The row as frame addresses spell it. */
   readonly field: number;
   readonly columns: readonly Column[];
@@ -20,8 +22,8 @@ interface Shape {
   hidden: boolean;
 }
 
-function shapesOf(part: string, row: RowDescription): Shape[] {
-  const letters: Partial<Record<string, Omit<Shape, 'hidden'>>> = COLUMN_LETTERS;
+function shapesOf(part: string, family: Family, row: RowDescription): Shape[] {
+  const letters: Partial<Record<string, Omit<Shape, 'hidden'>>> = family.columnLetters;
   const shapes = Array.from(row.columns, (letter) => {
     const shape = letters[letter.toUpperCase()];
     if (shape) return { ...shape, hidden: letter !== letter.toUpperCase() };
@@ -48,15 +50,32 @@ function siteNumbers(rows: Shape[][], holds: (shape: Shape) => boolean): number[
   );
 }
 
+/** The die that holds a row, and the row's number in it. */
+function dieOfRow({ name, dies, top, bottom }: DeviceDescription, row: number): [number, number] {
+  if (!dies) return [0, row];
+  const height = top.length / dies.length;
+  const die = dies.findIndex(({ slr }) => slr === Math.floor(row / height));
+  if (die >= 0 && Number.isInteger(height) && bottom.length === 0) return [die, row % height];
+  throw new HotseatError(
+    'invalid-input',
+    `the ${dies.length} dies of ${name} do not share its ${top.length} top rows equally. ` +
+      'Number them from 0, and give no bottom rows.',
+  );
+}
+
 /** A description's rows, from the bottom of the chip to its top. */
 export function buildRows(description: DeviceDescription, family: Family): Row[] {
   const ofHalf = (half: Row['half']) =>
-    description[half].map((row, distance) => ({
-      half,
-      field: family.rowField(half, distance),
-      contentColumns: row.content,
-      shapes: shapesOf(description.name, row),
-    }));
+    description[half].map((row, at) => {
+      const [die, distance] = dieOfRow(description, at);
+      return {
+        half,
+        die,
+        field: family.rowField(half, distance, die),
+        contentColumns: row.content,
+        shapes: shapesOf(description.name, family, row),
+      };
+    });
   const rows = [...ofHalf('bottom').reverse(), ...ofHalf('top')];
   const grid = rows.map(({ shapes }) => shapes);
   const clbs = siteNumbers(grid, isClb);
@@ -74,7 +93,7 @@ export function buildRows(description: DeviceDescription, family: Family): Row[]
       const bram = counted && shape.kind === 'bram';
       const dsp = counted && shape.kind === 'dsp';
       const blockX = bram ? brams[index] : dsp ? dsps[index] : undefined;
-      const siteX = isClb(shape) ? 2 * clbs[index] : blockX;
+      const siteX = isClb(shape) ? family.tiles.slicesPerClb * clbs[index] : blockX;
       return {
         ...shape,
         kind:

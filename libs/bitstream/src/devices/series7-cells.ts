@@ -1,11 +1,35 @@
 // Bit positions from Project X-Ray's database, which agree with Vivado's and ISE's `.ll` files.
-import { HotseatError } from '#errors';
+import { contentAddressOf, entry, offsetsFrom } from './cell-layout.js';
 import type { BitPosition, Block, CellLayout, HalfBlock, Slice } from './cell-layout.js';
+import { stacked, type TileLayout } from './tile-layout.js';
+
+/** More is known of 7-series tiles than of any others: which blocks are in use, and how. */
+export interface Series7Cells extends CellLayout {
+  bramInUse(ram: HalfBlock): BitPosition;
+  bramIsFifo(ram: HalfBlock): BitPosition;
+  /** The minors in which a DSP's bits are all zero unless it is used. */
+  readonly dspMinors: readonly number[];
+  /** Set in a DSP whose clock is not inverted, as that of every DSP on the virtual part is. */
+  dspInUse(dsp: HalfBlock): BitPosition;
+  /** By register, as in `AREG` less its `REG`: the bits that are all set when it is bypassed. */
+  dspBypass(dsp: HalfBlock): Record<string, BitPosition[]>;
+}
 
 const CLBS = 50;
 const BLOCKS = 10;
-const CLB_BITS = 64;
-const BLOCK_WORDS = 10;
+const clbBits = stacked(CLBS, 64, 32);
+const blockBits = stacked(BLOCKS, 320, 32);
+
+export const SERIES7_TILES: TileLayout = {
+  clbsPerColumn: CLBS,
+  blocksPerColumn: BLOCKS,
+  slicesPerClb: 2,
+  dspSite: 'DSP48',
+  firstBlockMinor: 26,
+  clbBits,
+  blockBits,
+  maskBit: () => undefined,
+};
 
 const FLIP_FLOP_MINOR = 31;
 const FLIP_FLOP_BITS = [
@@ -53,44 +77,28 @@ const DSP_MINORS = [26, 27];
 const DATA_WEIGHTS = [16, 32, 80, 8, 4, 1, 2];
 const PARITY_WEIGHTS = [8, 4, 1, 2];
 
-function entry<T>(table: readonly T[], index: number): T {
-  const value = table[index];
-  if (value === undefined) throw new RangeError(`${index} is not in 0 to ${table.length - 1}`);
-  return value;
-}
-
-const offsetsFrom = (weights: number[]): number[] =>
-  Array.from({ length: 1 << weights.length }, (_, index) =>
-    weights.reduce((sum, weight, bit) => sum + ((index >> bit) & 1) * weight, 0),
-  );
 const DATA_OFFSETS = offsetsFrom(DATA_WEIGHTS);
 const PARITY_OFFSETS = offsetsFrom(PARITY_WEIGHTS).map((offset) => PARITY_BITS_START + offset);
 
-// The clock word lies between the lower and the upper half of a column's tiles.
-const blockStart = (tile: number): number => tile * BLOCK_WORDS + (tile >= BLOCKS / 2 ? 1 : 0);
-
 const inClb = ({ column, tile }: Slice, minor: number, bit: number): BitPosition => ({
   address: column.address + minor,
-  offset: tile * CLB_BITS + (tile >= CLBS / 2 ? 32 : 0) + bit,
+  offset: clbBits(tile).start + bit,
 });
 
 const inSettings = ({ column, tile }: Block, bit: number): BitPosition => ({
   address: column.address + BRAM_SETTINGS_MINOR,
-  offset: blockStart(tile) * 32 + bit,
+  offset: blockBits(tile).start + bit,
 });
 
 const inDsp = ({ column, tile, half }: HalfBlock, minor: number, bit: number): BitPosition => ({
   address: column.address + minor,
-  offset: blockStart(tile) * 32 + half * UPPER_DSP_BITS + bit,
+  offset: blockBits(tile).start + half * UPPER_DSP_BITS + bit,
 });
 
 function inContent({ column, tile, half }: HalfBlock, offsets: number[], bit: number): BitPosition {
-  if (column.contentAddress === undefined) {
-    throw new HotseatError('unsupported', `column ${column.index} is not known to hold BRAM.`);
-  }
   return {
-    address: column.contentAddress + ((bit / offsets.length) | 0),
-    offset: blockStart(tile) * 32 + half * UPPER_RAM_BITS + entry(offsets, bit % offsets.length),
+    address: contentAddressOf(column) + ((bit / offsets.length) | 0),
+    offset: blockBits(tile).start + half * UPPER_RAM_BITS + entry(offsets, bit % offsets.length),
   };
 }
 
@@ -105,15 +113,14 @@ function lutBit(slice: Slice, lut: number, bit: number): BitPosition {
 
 const LUTS = ['A', 'B', 'C', 'D'];
 
-export const SERIES7_CELLS: CellLayout = {
-  clbsPerColumn: CLBS,
-  blocksPerColumn: BLOCKS,
+export const SERIES7_CELLS: Series7Cells = {
   flipFlops: [
     ...LUTS.map((lut) => ({ bel: `${lut}FF`, latch: `${lut}Q` })),
     ...LUTS.map((lut) => ({ bel: `${lut}5FF`, latch: `${lut}MUX` })),
   ],
   luts: LUTS,
   lutBits: 64,
+  bramBels: { halves: ['RAMB18E1', 'RAMB18E1'], whole: 'RAMB36E1' },
   bramDataBits: 16384,
   bramParityBits: 2048,
   bramLatchBits: PORT_A_LATCH_BITS.length,
@@ -136,9 +143,8 @@ export const SERIES7_CELLS: CellLayout = {
   bramOutputRegister: (ram, port) =>
     inSettings(ram, entry(entry(OUTPUT_REGISTER_BITS, ram.half), port)),
   bramIsFifo: (ram) => inSettings(ram, entry(FIFO_BITS, ram.half)),
-  bramWriteInhibitOffset: (tile) => blockStart(tile) * 32 + WRITE_INHIBIT_BIT,
+  bramWriteInhibitOffset: (tile) => blockBits(tile).start + WRITE_INHIBIT_BIT,
 
-  blockWords: (tile) => ({ start: blockStart(tile), end: blockStart(tile) + BLOCK_WORDS }),
   dspMinors: DSP_MINORS,
   dspInUse: (dsp) => inDsp(dsp, DSP_CLOCK_IS_TRUE.minor, DSP_CLOCK_IS_TRUE.bit),
   dspBypass: (dsp) =>

@@ -1,6 +1,6 @@
 // 7-series and Zynq-7000: UG470, "7 Series FPGAs Configuration". The ECC is Project X-Ray's finding.
 import type { Family } from './family.js';
-import { SERIES7_CELLS } from './series7-cells.js';
+import { SERIES7_CELLS, SERIES7_TILES, type Series7Cells } from './series7-cells.js';
 
 const FRAME_WORDS = 101;
 const ECC_WORD = 50;
@@ -28,17 +28,45 @@ function ecc(frame: Uint32Array): number {
   return (code ^ (parity(code & 0xfff) << 12)) & ECC_MASK;
 }
 
-export const SERIES7: Family = {
+interface Series7 extends Family {
+  readonly cells: Series7Cells;
+  /** The ECC's bits in `eccWord`. */
+  readonly eccMask: number;
+  /** `eccWord` of the mask frame of a protected column. The rest of the frame is zero. */
+  readonly protectedMaskWord: number;
+}
+
+export const SERIES7: Series7 = {
   name: '7-series',
+  idcodes: [0x1b],
   frameWords: FRAME_WORDS,
   rowPadFrames: 2,
   contentFrames: 128,
   eccWord: ECC_WORD,
+  eccBits: 13,
   eccMask: ECC_MASK,
   protectedMaskWord: 0xe00009bc,
   closingAddress: 0x03be0000,
   readbackLeadWords: FRAME_WORDS,
   readbackFlushNoops: 32,
+  masking: 'columns',
+  clearingFiles: false,
+  capture: 'GCAPTURE',
+  addressFirst: false,
+  copyTiming: { noops: 12, firstDummies: 8, dummies: 4, trailingNoops: [0, 8, 0] },
+  columnLetters: {
+    L: { kind: 'clbll', frames: 36 },
+    M: { kind: 'clblm', frames: 36 },
+    C: { kind: 'clb', frames: 36 },
+    B: { kind: 'bram', frames: 28 },
+    D: { kind: 'dsp', frames: 28 },
+    H: { kind: 'bram-or-dsp', frames: 28 },
+    I: { kind: 'io', frames: 42 },
+    K: { kind: 'clock', frames: 30 },
+    G: { kind: 'transceiver', frames: 32 },
+    P: { kind: 'processor-interface', frames: 36 },
+  },
+  tiles: SERIES7_TILES,
   cells: SERIES7_CELLS,
   encodeAddress: ({ blockType, rowField, column, minor }) =>
     (blockType << 23) | (rowField << 17) | (column << 7) | minor,

@@ -8,11 +8,11 @@ export type Site =
   | ({ type: 'RAMB36' } & Block)
   | ({ type: 'RAMB18' | 'DSP48' } & HalfBlock);
 
-const SITE_NAME = /^(SLICE|RAMB36|RAMB18|DSP48)_X(\d+)Y(\d+)$/;
+const SITE_NAME = /^(SLICE|RAMB36|RAMB18|DSP48)(?:E2)?_X(\d+)Y(\d+)$/;
 
 /** The vendor's name of a site, such as `SLICE_X26Y93`. */
 export function siteName(device: Device, site: Site): string {
-  const { clbsPerColumn, blocksPerColumn } = device.family.cells;
+  const { clbsPerColumn, blocksPerColumn, dspSite } = device.family.tiles;
   const { siteX, row, index } = site.column;
   if (siteX === undefined) {
     const where = `column ${index} of row ${row} of ${device.name}`;
@@ -21,7 +21,8 @@ export function siteName(device: Device, site: Site): string {
   if (site.type === 'SLICE')
     return `SLICE_X${siteX + site.side}Y${row * clbsPerColumn + site.tile}`;
   const y = row * blocksPerColumn + site.tile;
-  return `${site.type}_X${siteX}Y${site.type === 'RAMB36' ? y : 2 * y + site.half}`;
+  const type = site.type === 'DSP48' ? dspSite : site.type;
+  return `${type}_X${siteX}Y${site.type === 'RAMB36' ? y : 2 * y + site.half}`;
 }
 
 /** The site of that name, if the part has one. */
@@ -30,15 +31,16 @@ export function findSite(device: Device, name: string): Site | undefined {
   if (!match) return undefined;
   const type = match[1] as Site['type'];
   const [x, y] = [Number(match[2]), Number(match[3])];
-  const { clbsPerColumn, blocksPerColumn } = device.family.cells;
+  const { clbsPerColumn, blocksPerColumn, slicesPerClb } = device.family.tiles;
   const locate = (siteX: number, tileY: number, tiles: number, fits: (c: Column) => boolean) => {
     const columns = device.rows.at(Math.floor(tileY / tiles))?.columns;
     const column = columns?.find((each) => each.siteX === siteX && fits(each));
     return column && { column, tile: tileY % tiles };
   };
   if (type === 'SLICE') {
-    const place = locate(x - (x % 2), y, clbsPerColumn, isClb);
-    return place && { type, ...place, side: x % 2 };
+    const side = x % slicesPerClb;
+    const place = locate(x - side, y, clbsPerColumn, isClb);
+    return place && { type, ...place, side };
   }
   const fits = ({ kind }: Column): boolean => kind === (type === 'DSP48' ? 'dsp' : 'bram');
   const place = locate(x, type === 'RAMB36' ? y : Math.floor(y / 2), blocksPerColumn, fits);
@@ -47,13 +49,19 @@ export function findSite(device: Device, name: string): Site | undefined {
 
 /** A column's slices, upward; none unless it is a column of CLBs. */
 export function slicesOf(device: Device, column: Column): (Slice & { type: 'SLICE' })[] {
-  const length = isClb(column) && !column.hidden ? 2 * device.family.cells.clbsPerColumn : 0;
-  return Array.from({ length }, (_, n) => ({ type: 'SLICE', column, tile: n >> 1, side: n & 1 }));
+  const { clbsPerColumn, slicesPerClb } = device.family.tiles;
+  const length = isClb(column) && !column.hidden ? slicesPerClb * clbsPerColumn : 0;
+  return Array.from({ length }, (_, n) => ({
+    type: 'SLICE',
+    column,
+    tile: Math.floor(n / slicesPerClb),
+    side: n % slicesPerClb,
+  }));
 }
 
 /** A column's RAMB18s, upward; none unless it is a column of BRAM. */
 export function bramsOf(device: Device, column: Column): (HalfBlock & { type: 'RAMB18' })[] {
   const present = column.kind === 'bram' && !column.hidden;
-  const length = present ? 2 * device.family.cells.blocksPerColumn : 0;
+  const length = present ? 2 * device.family.tiles.blocksPerColumn : 0;
   return Array.from({ length }, (_, n) => ({ type: 'RAMB18', column, tile: n >> 1, half: n & 1 }));
 }

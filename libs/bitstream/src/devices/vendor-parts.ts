@@ -1,13 +1,8 @@
 // Frame counts and IDCODEs are from Project X-Ray's database, and the kinds of column from the
-// device maps of byteman (University of Manchester). The letters are those of COLUMN_LETTERS.
-import type { DeviceDescription, RowDescription } from './description.js';
+// device maps of byteman (University of Manchester). The letters are those of series7.ts.
+import { type DeviceDescription, rowOf as row } from './description.js';
 
 type Die = Pick<DeviceDescription, 'top' | 'bottom'>;
-
-const row = (columns: string): RowDescription => ({
-  columns,
-  content: columns.replace(/[^B]/gi, '').length,
-});
 
 const part = (name: string, idcode: number, die: Die): DeviceDescription => ({
   version: 1,

@@ -11,7 +11,7 @@
  */
 import type { BitPosition, HalfBlock } from './cell-layout.js';
 import type { Column } from './column.js';
-import { SERIES7_CELLS } from './series7-cells.js';
+import { SERIES7_TILES } from './series7-cells.js';
 import { numbered, PIN_BITS, type RoutingField } from './virtual-routing.js';
 
 /** With `values`, the field holds an index into them. Without, it holds a number of any width. */
@@ -201,7 +201,7 @@ export const VIRTUAL_BLOCKS = {
 
   /** Where bit `bit` of a half's run lies. */
   position({ column, tile, half }: HalfBlock, bit: number): BitPosition {
-    const first = SERIES7_CELLS.blockWords(tile).start + half * HALF_WORDS;
+    const first = SERIES7_TILES.blockBits(tile).start / 32 + half * HALF_WORDS;
     const perMinor = 32 * HALF_WORDS;
     return {
       address: column.address + Math.floor(bit / perMinor),
@@ -214,7 +214,7 @@ export const VIRTUAL_BLOCKS = {
     columns
       .filter((column) => column.kind === kind)
       .flatMap((column) =>
-        Array.from({ length: 2 * SERIES7_CELLS.blocksPerColumn }, (_, n) => ({
+        Array.from({ length: 2 * SERIES7_TILES.blocksPerColumn }, (_, n) => ({
           column,
           tile: n >> 1,
           half: n & 1,

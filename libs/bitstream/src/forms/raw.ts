@@ -3,6 +3,7 @@ import { Buffer } from 'node:buffer';
 import { HotseatError } from '#errors';
 import { SYNC_WORD } from '../devices/index.js';
 import { cutShort } from '../problems.js';
+import { USE_A_SUPPORTED_FAMILY } from '../stream/other-families.js';
 import { MAX_STREAM_BYTES, tooLarge } from './limits.js';
 
 const ORDERS = {
@@ -65,7 +66,7 @@ export function readRaw(bytes: Buffer, name: string): { form: RawForm; words: Ui
   if (/^(30a10007|200030a1|20002000)/.test(bytes.toString('hex', sync.at + 4, sync.at + 8))) {
     throw new HotseatError(
       'unsupported',
-      `${name} has the 16-bit packets of Spartan-6 or Spartan-3A. Hotseat supports 7-series parts.`,
+      `${name} has the 16-bit packets of Spartan-6 or Spartan-3A, which are not supported. ${USE_A_SUPPORTED_FAMILY}`,
     );
   }
   const aligned = bytes.subarray(sync.at % 4);

@@ -10,13 +10,20 @@ const MAX_HEADER_LINES = 64;
 const ZERO = 0x30;
 const LF = 0x0a;
 const MONTHS = 'Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec'.split(' ');
-const ARCHITECTURES: Partial<Record<string, string>> = {
-  '7a': 'artix7',
-  '7k': 'kintex7',
-  '7s': 'spartan7',
-  '7v': 'virtex7',
-  '7z': 'zynq',
-};
+/** By the start of the part's name. */
+const ARCHITECTURES: [RegExp, string][] = [
+  [/^7a/, 'artix7'],
+  [/^7k/, 'kintex7'],
+  [/^7s/, 'spartan7'],
+  [/^7v/, 'virtex7'],
+  [/^7z/, 'zynq'],
+  [/^(xc)?(zu|k2\d)/, 'zynquplus'],
+  [/^(xc)?ku\d+p/, 'kintexuplus'],
+  [/^(xc)?(vu\d+p|u\d)/, 'virtexuplus'],
+  [/^(xc)?ku/, 'kintexu'],
+  [/^(xc)?vu/, 'virtexu'],
+  [/^2v\d/, 'virtex2'],
+];
 
 export const isRbt = (head: string): boolean =>
   /^\s*(Xilinx ASCII Bitstream|[01]{32}\s)/i.test(head) || TITLE.startsWith(head);
@@ -86,7 +93,7 @@ export function writeRbt(header: BitHeader, words: Uint32Array): Buffer {
     TITLE,
     'Created by Hotseat',
     `Design name: \t${header.design}`,
-    `Architecture:\t${ARCHITECTURES[header.part.slice(0, 2)] ?? 'unknown'}`,
+    `Architecture:\t${ARCHITECTURES.find(([start]) => start.test(header.part))?.[1] ?? 'unknown'}`,
     `Part:        \t${header.part}`,
     `Date:        \t${longDate(header)}`,
     `Bits:        \t${words.length * 32}`,

@@ -44,14 +44,21 @@ function kindOf(bytes: Buffer, name: string): keyof typeof LIMITS {
   throw notABitstream(name);
 }
 
+interface Expansion {
+  /** Bounds the file, once gunzipped. */
+  maxBytes?: number;
+  /** Whether a file that starts so is to be read, though it is none of Xilinx's forms. */
+  known?: (head: Buffer) => boolean;
+}
+
 /** Looks at the start first, so that a file is never expanded past what its form can need. */
-function gunzip(bytes: Buffer, name: string, maxBytes: number): Buffer {
+function gunzip(bytes: Buffer, name: string, { maxBytes, known }: Required<Expansion>): Buffer {
   let limit = maxBytes;
   try {
     const start = bytes.subarray(0, GZIP_PEEK_BYTES);
     if (start.length === bytes.length) return gunzipSync(bytes, { maxOutputLength: limit });
     const head = gunzipSync(start, { finishFlush: constants.Z_SYNC_FLUSH });
-    limit = Math.min(limit, LIMITS[kindOf(head, name)]);
+    limit = Math.min(limit, LIMITS[known(head) ? 'raw' : kindOf(head, name)]);
     return gunzipSync(bytes, { maxOutputLength: limit });
   } catch (error) {
     if (error instanceof HotseatError) throw error;
@@ -62,14 +69,14 @@ function gunzip(bytes: Buffer, name: string, maxBytes: number): Buffer {
   }
 }
 
-function readPlain(bytes: Buffer, name: string): Omit<Bitstream, 'gzipped'> {
+export function readExpanded(bytes: Buffer, name: string): Omit<Bitstream, 'gzipped'> {
   const kind = kindOf(bytes, name);
   if (bytes.length > LIMITS[kind]) throw tooLarge(name, LIMITS[kind]);
   switch (kind) {
     case 'raw':
       return readRaw(bytes, name);
     case 'utf16':
-      return readPlain(Buffer.from(decodeText(bytes, name)), name);
+      return readExpanded(Buffer.from(decodeText(bytes, name)), name);
     case 'mcs':
       return { form: kind, words: readRaw(readMcs(withoutBom(bytes), name), name).words };
     default: {
@@ -79,17 +86,27 @@ function readPlain(bytes: Buffer, name: string): Omit<Bitstream, 'gzipped'> {
   }
 }
 
+/** A file's bytes, gunzipped if need be. */
+export function expand(
+  file: Uint8Array,
+  name: string,
+  { maxBytes = MAX_BITSTREAM_BYTES, known = () => false }: Expansion = {},
+): { bytes: Buffer; gzipped: boolean } {
+  if (file.length > maxBytes) throw tooLarge(name, maxBytes);
+  const bytes = Buffer.from(file.buffer, file.byteOffset, file.byteLength);
+  const gzipped = startsWith(bytes, 0x1f, 0x8b);
+  return { bytes: gzipped ? gunzip(bytes, name, { maxBytes, known }) : bytes, gzipped };
+}
+
 /**
  * Reads a file of any form, which its content decides; `name` is only for messages. The packets
  * are not looked at: that is for `decodeStream`. `maxBytes` bounds the file, once gunzipped.
  */
 export function readBitstream(
-  bytes: Uint8Array,
+  file: Uint8Array,
   name: string,
-  { maxBytes = MAX_BITSTREAM_BYTES }: { maxBytes?: number } = {},
+  limit: Pick<Expansion, 'maxBytes'> = {},
 ): Bitstream {
-  if (bytes.length > maxBytes) throw tooLarge(name, maxBytes);
-  const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  const gzipped = startsWith(file, 0x1f, 0x8b);
-  return { ...readPlain(gzipped ? gunzip(file, name, maxBytes) : file, name), gzipped };
+  const { bytes, gzipped } = expand(file, name, limit);
+  return { ...readExpanded(bytes, name), gzipped };
 }

@@ -1,5 +1,5 @@
 import { HotseatError } from '#errors';
-import { Command, Ctl0, hex32, Register, withoutRevision } from '../devices/index.js';
+import { Command, Ctl0, hex32, MAX_DIES, Register, withoutRevision } from '../devices/index.js';
 import { damaged } from '../problems.js';
 import { updateCrc } from './crc.js';
 import { otherFamilyOf, unsupportedFamily } from './other-families.js';
@@ -14,12 +14,12 @@ export interface StreamSummary {
   commands: Counts;
   /** Whether a CRC vouches for every frame. Some tools write none. */
   crcChecked: boolean;
+  /** Of the stream that this one passes on to the next die. */
+  next?: StreamSummary;
 }
 
 /** Up to Virtex-II and Spartan-3, IDCODE was the register that is now COR1. */
 const OLD_IDCODE_REGISTER = Register.COR1;
-/** No part has more than four dies. */
-const MAX_NESTING = 4;
 const MAX_COMMAND = 31;
 
 const namesOf = (table: Record<string, number>) =>
@@ -59,8 +59,25 @@ function refuseUnreadable({ register, data }: Packet, summary: StreamSummary, na
   }
 }
 
+/** A stream may pass on several, one in each of its sections. */
+function passOn(summary: StreamSummary, more: StreamSummary): void {
+  const next = (summary.next ??= { registers: {}, commands: {}, crcChecked: true });
+  next.idcode ??= more.idcode;
+  next.crcChecked &&= more.crcChecked;
+  for (const counts of ['registers', 'commands'] as const) {
+    for (const [key, count = 0] of Object.entries(more[counts])) {
+      next[counts][key] = (next[counts][key] ?? 0) + count;
+    }
+  }
+  if (more.next) passOn(next, more.next);
+}
+
+/** The summary of each die's stream, in the order of configuration. */
+export const eachDie = (summary: StreamSummary): StreamSummary[] =>
+  summary.next ? [summary, ...eachDie(summary.next)] : [summary];
+
 function checkDie(words: Uint32Array, name: string, depth: number): StreamSummary {
-  if (depth > MAX_NESTING) throw damaged(name, 'it nests more streams than any part has dies');
+  if (depth > MAX_DIES) throw damaged(name, 'it nests more streams than any part has dies');
   const summary: StreamSummary = { registers: {}, commands: {}, crcChecked: true };
   let crc = 0;
   let framesAwaitCrc = false;
@@ -79,7 +96,7 @@ function checkDie(words: Uint32Array, name: string, depth: number): StreamSummar
     }
     crc = updateCrc(crc, register, data);
     if (register === Register.FDRI) framesAwaitCrc = true;
-    if (register === Register.NEXT_SLR) checkDie(data, name, depth + 1);
+    if (register === Register.NEXT_SLR) passOn(summary, checkDie(data, name, depth + 1));
     if (register === Register.IDCODE) {
       const idcode = data[0];
       summary.idcode ??= idcode;

@@ -1,5 +1,8 @@
 import { HotseatError } from '#errors';
-import { BlockType, findDevice, type Device, type Frames } from '../devices/index.js';
+import { BlockType, findDevice, hex32, Register, withoutRevision } from '../devices/index.js';
+import type { Device, Frames } from '../devices/index.js';
+import { maskBetween } from '../mask.js';
+import { damaged } from '../problems.js';
 import { checkStream, type StreamSummary } from './check.js';
 import { FramePipeline } from './frame-pipeline.js';
 import { otherFamilyOf, unsupportedFamily } from './other-families.js';
@@ -12,9 +15,14 @@ export interface DecodedStream {
   idcode: number;
   /** The final content of each logic and BRAM content frame that is written. */
   frames: Frames;
-  /** The first content of each of those that is written more than once: Vivado's blanking pass. */
+  /** Of each frame that is written more than once, its contents before the last, in order. */
+  earlier: Map<number, Uint32Array[]>;
+  /** The first content of each of those, where that is Vivado's blanking pass: on 7-series parts. */
   blanking: Frames;
-  /** Empty unless the stream was written with RESET_AFTER_RECONFIG. */
+  /**
+   * The mask frames of a 7-series stream with RESET_AFTER_RECONFIG, or the bits that an UltraScale+
+   * partial's last section sets.
+   */
   mask: Frames;
   /** Whether it leaves some of the part's logic frames unwritten. */
   partial: boolean;
@@ -27,9 +35,34 @@ function deviceFor(idcode: number, name: string): Device {
   return findDevice(idcode);
 }
 
+/** Feeds each die's packets to a pipeline of its own. */
+function follow(words: Uint32Array, name: string, device: Device, pipelines: FramePipeline[]) {
+  const visit = (stream: Uint32Array, die: number): void => {
+    if (die >= device.dies.length) {
+      throw damaged(name, `it has a stream for die ${die + 1}, and ${device.name} has ${die}`);
+    }
+    const { idcode, slr } = device.dies[die];
+    for (const packet of readPackets(stream, name)) {
+      const { register, data } = packet;
+      if (register === Register.NEXT_SLR) visit(data, die + 1);
+      else if (register === Register.IDCODE && withoutRevision(data[0] ^ idcode) !== 0) {
+        const values = `${hex32(data[0])}, and not the ${hex32(idcode)} of ${device.name}`;
+        throw damaged(name, `its stream for SLR${slr} has IDCODE ${values}`);
+      } else pipelines[die].accept(packet);
+    }
+  };
+  visit(words, 0);
+}
+
 /** Checks a stream as `checkStream` does, and finds what it leaves in each frame. */
-export function decodeStream(words: Uint32Array, name = 'the bitstream'): DecodedStream {
-  const packets = checkStream(words, name);
+export const decodeStream = (words: Uint32Array, name = 'the bitstream'): DecodedStream =>
+  decodeChecked(words, name, checkStream(words, name));
+
+export function decodeChecked(
+  words: Uint32Array,
+  name: string,
+  packets: StreamSummary,
+): DecodedStream {
   const { idcode } = packets;
   if (idcode === undefined) {
     throw new HotseatError(
@@ -38,29 +71,30 @@ export function decodeStream(words: Uint32Array, name = 'the bitstream'): Decode
     );
   }
   const device = deviceFor(idcode, name);
-  if (packets.registers.NEXT_SLR) {
-    throw new HotseatError(
-      'unsupported',
-      `${name} is for a part of several dies, which is not supported. Build it for one of one die.`,
-    );
-  }
 
   const frames: Frames = new Map();
-  const blanking: Frames = new Map();
-  const mask: Frames = new Map();
-  const pipeline = new FramePipeline(device, name, (address, frame) => {
+  const earlier = new Map<number, Uint32Array[]>();
+  const maskFrames: Frames = new Map();
+  const store = (address: number, frame: Uint32Array): void => {
     if (device.family.decodeAddress(address).blockType === BlockType.mask) {
-      mask.set(address, frame);
+      maskFrames.set(address, frame);
       return;
     }
-    const earlier = frames.get(address);
-    if (earlier && !blanking.has(address)) blanking.set(address, earlier);
+    const before = frames.get(address);
+    if (before && !earlier.get(address)?.push(before)) earlier.set(address, [before]);
     frames.set(address, frame);
-  });
-  for (const packet of readPackets(words, name)) pipeline.accept(packet);
+  };
+  const pipelines = device.dies.map((_, die) => new FramePipeline(device, name, store, die));
+  follow(words, name, device, pipelines);
 
+  const pass = (at: number): Frames =>
+    new Map([...earlier].map(([address, contents]) => [address, contents.at(at) as Uint32Array]));
+  const passes =
+    device.family.masking === 'columns'
+      ? { blanking: pass(0), mask: maskFrames }
+      : { blanking: new Map<number, Uint32Array>(), mask: maskBetween(device, pass(-1), frames) };
   const partial = device.rows.some((row) =>
     row.columns.some(({ address }) => !frames.has(address)),
   );
-  return { device, idcode, frames, blanking, mask, partial, packets };
+  return { device, idcode, frames, earlier, ...passes, partial, packets };
 }

@@ -1,4 +1,5 @@
-import { Command, Ctl1, hex32, PAD_FRAME, Register, type Device } from '../devices/index.js';
+import { Command, Ctl1, DIE_SHIFT, dieOf, hex32, PAD_FRAME, Register } from '../devices/index.js';
+import type { Device } from '../devices/index.js';
 import { damaged } from '../problems.js';
 import type { Packet } from './packets.js';
 
@@ -10,7 +11,7 @@ export class FramePipeline {
   #command: number = Command.NULL;
   #address = 0;
   /** The place of the current address in the device's order, or -1. */
-  #index = 0;
+  #index: number;
   #buffer?: Uint32Array;
   #mask = 0;
   #ctl1 = 0;
@@ -19,7 +20,10 @@ export class FramePipeline {
     private readonly device: Device,
     private readonly name: string,
     private readonly store: (address: number, frame: Uint32Array) => void,
-  ) {}
+    private readonly die = 0,
+  ) {
+    this.#index = device.dies[die].start;
+  }
 
   accept(packet: Packet): void {
     const value = packet.data.at(-1) ?? 0;
@@ -30,7 +34,7 @@ export class FramePipeline {
         break;
       case Register.FAR:
         this.#address = value;
-        this.#index = this.device.indexOf(value);
+        this.#index = dieOf(value) ? -1 : this.device.indexOf(value | (this.die << DIE_SHIFT));
         // Loading FAR repeats the command, except where it names the frame just sent.
         if (this.#command === Command.WCFG && !(this.#ctl1 & Ctl1.PER_FRAME_CRC)) {
           this.#buffer = undefined;
@@ -72,8 +76,7 @@ export class FramePipeline {
   }
 
   #commit(frame: Uint32Array): void {
-    const address = this.#index < 0 ? undefined : this.device.order.at(this.#index);
-    if (address === undefined) {
+    if (this.#index < 0 || this.#index >= this.device.dies[this.die].end) {
       const [from, part] = [hex32(this.#address), this.device.name];
       throw damaged(
         this.name,
@@ -82,6 +85,7 @@ export class FramePipeline {
           : `the write from frame ${from} runs past the last frame of ${part}`,
       );
     }
+    const address = this.device.order[this.#index];
     if (address !== PAD_FRAME) this.store(address, frame);
   }
 }

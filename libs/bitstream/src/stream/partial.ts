@@ -1,10 +1,13 @@
-import { Command, Ctl0, Register, type Device, type Frames } from '../devices/index.js';
+import { Command, Ctl0, Register } from '../devices/index.js';
+import type { Device, Frames, Masking } from '../devices/index.js';
+import { emitSections } from './sections.js';
 import { StreamWriter } from './writer.js';
 
 export interface PartialContent {
   device: Device;
   /** Without one, the stream has no SHUTDOWN, GRESTORE or START, for they would reach every slot. */
   mask?: Frames;
+  /** On UltraScale, the frames of a clearing file. */
   blanking?: Frames;
   frames: Frames;
   /** Copies repeated frames with MFWR. */
@@ -28,14 +31,7 @@ export function closePartial(stream: StreamWriter, resets: boolean): StreamWrite
   return stream.write(Register.FAR, stream.device.family.closingAddress).crc().desync();
 }
 
-/** Unless compact, a partial bitstream word for word as Vivado writes one with RESET_AFTER_RECONFIG. */
-export function emitPartial({
-  device,
-  mask,
-  blanking,
-  frames,
-  compact,
-}: PartialContent): Uint32Array {
+function emitWithMaskFrames({ device, mask, blanking, frames, compact }: PartialContent) {
   const stream = new StreamWriter(device).begin();
   const resets = mask !== undefined && mask.size > 0;
   if (resets) (compact ? stream.compactFrames(mask) : stream.mask(mask)).crc();
@@ -46,3 +42,15 @@ export function emitPartial({
   }
   return closePartial(stream, resets).finish();
 }
+
+const EMITTERS: Record<Masking, (content: PartialContent) => Uint32Array> = {
+  columns: emitWithMaskFrames,
+  tiles: emitSections,
+};
+
+/**
+ * Unless compact, a partial bitstream word for word as Vivado writes one: on 7-series parts with
+ * RESET_AFTER_RECONFIG, and on UltraScale+.
+ */
+export const emitPartial = (content: PartialContent): Uint32Array =>
+  EMITTERS[content.device.family.masking](content);

@@ -1,8 +1,17 @@
 // Chooses which frames to send in bursts, and which to copy with MFWR.
-import { PAD_FRAME, type Device, type Frames } from '../devices/index.js';
+import { PAD_FRAME, type Device, type Family, type Frames } from '../devices/index.js';
 
 /** Words, besides the frames themselves, as `StreamWriter` spends them. */
-const COST = { burst: 8, copy: 7, firstCopy: 31 };
+function costsOf({ copyTiming }: Family): Record<'burst' | 'copy' | 'firstCopy', number> {
+  const { noops, firstDummies, dummies, addressNoops, trailingNoops } = copyTiming;
+  const [first, others] = addressNoops ? [2 + addressNoops[0], addressNoops[1]] : [0, 0];
+  return {
+    burst: 8,
+    copy: 3 + others + dummies + trailingNoops[0],
+    firstCopy: 11 + noops + first + firstDummies + trailingNoops[0],
+  };
+}
+
 const FNV_PRIME = 0x01000193;
 const MOST_COMPARED = 4;
 const { imul } = Math;
@@ -44,6 +53,7 @@ function groupByContent(frames: Frames): Map<number, Copies> {
 /** The cheapest split, if each copy bears an equal share of sending its frame once. */
 export function planCopies(device: Device, frames: Frames): { bursts: Frames; copies: Copies[] } {
   const { frameWords, rowPadFrames } = device.family;
+  const cost = costsOf(device.family);
   const groups = groupByContent(frames);
   const addresses = [...frames.keys()].sort((a, b) => a - b);
   // The cost so far, with the last frame copied or in a burst whose pads are paid for.
@@ -52,13 +62,13 @@ export function planCopies(device: Device, frames: Frames): { bursts: Frames; co
     const index = device.indexOf(address);
     const least = Math.min(copied, sent);
     const continued = index === lastIndex + 1 ? sent : Infinity;
-    const opened = least + COST.burst + frameWords;
+    const opened = least + cost.burst + frameWords;
     const step = { afterBurst: sent < copied, continues: continued <= opened };
     const morePads = device.order[index + 1] === PAD_FRAME ? rowPadFrames - 1 : 0;
     const share =
-      (frameWords + COST.firstCopy - COST.copy) / (groups.get(address) as Copies).addresses.length;
+      (frameWords + cost.firstCopy - cost.copy) / (groups.get(address) as Copies).addresses.length;
     sent = Math.min(continued, opened) + (1 + morePads) * frameWords;
-    copied = least + COST.copy + share;
+    copied = least + cost.copy + share;
     lastIndex = index;
     return step;
   });

@@ -1,6 +1,14 @@
 import { HotseatError } from '#errors';
 import { BUS_WIDTH_WORDS, Command, DUMMY_WORD, hex32, NOOP_WORD } from '../devices/index.js';
-import { BlockType, Ctl1, Opcode, PAD_FRAME, Register, SYNC_WORD } from '../devices/index.js';
+import {
+  Ctl1,
+  dieOf,
+  Opcode,
+  PAD_FRAME,
+  Register,
+  SYNC_WORD,
+  withinDie,
+} from '../devices/index.js';
 import type { Device, Frames } from '../devices/index.js';
 import { updateCrc } from './crc.js';
 import { MAX_TYPE1_WORDS, type1Header, type2Header } from './packets.js';
@@ -8,8 +16,8 @@ import { planCopies, type Copies } from './repeats.js';
 
 const LEADING_DUMMIES = 8;
 const TRAILING_NOOPS = 16;
-/** As in Vivado's compressed streams: the words that give each copy time to be stored. */
-const MFWR = { noops: 12, firstDummies: 8, dummies: 4, contentNoops: 8 };
+
+const zeros = (count: number): number[] => Array<number>(count).fill(0);
 
 /** Builds a stream of packets and keeps its CRC. Calls chain, and `finish` gives the words. */
 export class StreamWriter {
@@ -18,12 +26,16 @@ export class StreamWriter {
   #open?: number[];
   #crc = 0;
 
-  constructor(readonly device: Device) {}
+  /** A stream is for one die, by its place in the order of configuration. */
+  constructor(
+    readonly device: Device,
+    readonly die = 0,
+  ) {}
 
   /** The opening of every stream: padding, bus width detection, the sync word and a NOOP. */
-  sync(): this {
+  sync(leadingDummies = LEADING_DUMMIES): this {
     const dummies = (count: number): number[] => Array<number>(count).fill(DUMMY_WORD);
-    this.#raw(...dummies(LEADING_DUMMIES), ...BUS_WIDTH_WORDS, ...dummies(2), SYNC_WORD);
+    this.#raw(...dummies(leadingDummies), ...BUS_WIDTH_WORDS, ...dummies(2), SYNC_WORD);
     return this.noop();
   }
 
@@ -56,8 +68,9 @@ export class StreamWriter {
     return this;
   }
 
-  /** Asks for `count` words of a register. */
+  /** Asks for `count` words of a register. Frames get a type 2 header, as in the vendor's drivers. */
   read(register: number, count: number): this {
+    if (register === Register.FDRO) return this.#longHeader(Opcode.READ, register, count);
     return this.#header(Opcode.READ, register, count);
   }
 
@@ -72,8 +85,24 @@ export class StreamWriter {
     return this.write(Register.MASK, mask).write(Register.CTL0, value);
   }
 
+  /** Sets the bits of CTL1 that `mask` selects. */
+  control1(mask: number, value: number): this {
+    return this.write(Register.MASK, mask).write(Register.CTL1, value);
+  }
+
   idcode(): this {
-    return this.write(Register.IDCODE, this.device.idcode);
+    return this.write(Register.IDCODE, this.device.dies[this.die].idcode);
+  }
+
+  /** Loads FAR. */
+  address(address: number): this {
+    if (dieOf(address) === this.die) return this.write(Register.FAR, withinDie(address));
+    throw new HotseatError('internal', `frame ${hex32(address)} is not on die ${this.die}.`);
+  }
+
+  /** Hands a whole stream to the next die. */
+  passOn(words: Uint32Array): this {
+    return this.#header(Opcode.WRITE, Register.NEXT_SLR, words.length).verbatim(words);
   }
 
   /** Has the device check the CRC of everything since the last check or RCRC. */
@@ -85,9 +114,15 @@ export class StreamWriter {
 
   /** One write from `address`. The last of `frames` only pushes the others in, and is not stored. */
   burst(address: number, frames: readonly Uint32Array[]): this {
-    const { frameWords } = this.device.family;
-    this.command(Command.WCFG).noop().write(Register.FAR, address).noop();
-    this.#header(Opcode.WRITE, Register.FDRI, frames.length * frameWords);
+    const { frameWords, addressFirst } = this.device.family;
+    const count = frames.length * frameWords;
+    if (addressFirst) {
+      this.address(address).command(Command.WCFG).noop();
+      this.#header(Opcode.WRITE, Register.FDRI, count);
+    } else {
+      this.command(Command.WCFG).noop().address(address).noop();
+      this.#longHeader(Opcode.WRITE, Register.FDRI, count);
+    }
     for (const frame of frames) {
       if (frame.length !== frameWords) {
         throw new HotseatError('internal', `a frame has ${frame.length} words, not ${frameWords}.`);
@@ -126,7 +161,7 @@ export class StreamWriter {
     const { bursts, copies } = planCopies(this.device, frames);
     this.frames(bursts);
     if (copies.length === 0) return this;
-    this.write(Register.MASK, Ctl1.COMPRESSION).write(Register.CTL1, Ctl1.COMPRESSION);
+    this.control1(Ctl1.COMPRESSION, Ctl1.COMPRESSION);
     for (const each of copies) this.#copy(each);
     return this.write(Register.CTL1, 0);
   }
@@ -158,6 +193,8 @@ export class StreamWriter {
 
   /** The frame stays in the buffer, from which each MFWR stores it. */
   #copy({ frame, addresses }: Copies): void {
+    const { family } = this.device;
+    const { noops, firstDummies, dummies, addressNoops, trailingNoops } = family.copyTiming;
     addresses.forEach((address, at) => {
       if (this.device.indexOf(address) < 0) {
         throw new HotseatError(
@@ -165,23 +202,21 @@ export class StreamWriter {
           `${this.device.name} has no frame ${hex32(address)}.`,
         );
       }
-      if (at === 0) this.burst(address, [frame]).command(Command.MFW).noop(MFWR.noops);
-      else this.write(Register.FAR, address);
-      this.write(
-        Register.MFWR,
-        ...Array<number>(at === 0 ? MFWR.firstDummies : MFWR.dummies).fill(0),
-      );
-      const { blockType } = this.device.family.decodeAddress(address);
-      if (blockType === BlockType.bramContent) this.noop(MFWR.contentNoops);
+      if (at === 0) this.burst(address, [frame]).command(Command.MFW).noop(noops);
+      if (at > 0 || addressNoops) this.address(address).noop(addressNoops?.[Math.min(at, 1)] ?? 0);
+      this.write(Register.MFWR, ...zeros(at === 0 ? firstDummies : dummies));
+      this.noop(trailingNoops[family.decodeAddress(address).blockType]);
     });
   }
 
-  /** Frame data always gets a type 2 header, as in the vendor's streams and drivers. */
   #header(opcode: number, register: number, count: number): this {
-    const frameData = register === Register.FDRI || register === Register.FDRO;
-    return frameData || count > MAX_TYPE1_WORDS
-      ? this.#raw(type1Header(opcode, register, 0), type2Header(opcode, count))
+    return count > MAX_TYPE1_WORDS
+      ? this.#longHeader(opcode, register, count)
       : this.#raw(type1Header(opcode, register, count));
+  }
+
+  #longHeader(opcode: number, register: number, count: number): this {
+    return this.#raw(type1Header(opcode, register, 0), type2Header(opcode, count));
   }
 
   #data(register: number, words: Uint32Array): this {

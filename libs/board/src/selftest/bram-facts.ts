@@ -1,5 +1,13 @@
 // Block RAM, through its frames alone, so that it need not execute.
-import { bramsOf, type Frames, type HalfBlock, readBit, regionColumns, writeBit } from '#bitstream';
+import {
+  SERIES7,
+  bramsOf,
+  type Frames,
+  type HalfBlock,
+  readBit,
+  regionColumns,
+  writeBit,
+} from '#bitstream';
 import type { BitPosition } from '#bitstream';
 import type { PlacedBuild } from '#design';
 import { type Cells, type Check, differing, type Finding, notSettled } from './findings.js';
@@ -14,7 +22,7 @@ export function chooseBram({ device, slot, frames }: PlacedBuild): HalfBlock | u
     .filter(({ contentAddress }) => contentAddress !== undefined)
     .flatMap((column) => bramsOf(device, column));
   const inUse = (ram: HalfBlock): boolean => {
-    const { address, offset } = device.family.cells.bramInUse(ram);
+    const { address, offset } = SERIES7.cells.bramInUse(ram);
     const frame = frames.get(address);
     return frame !== undefined && readBit(frame, offset) === 1;
   };
@@ -22,8 +30,8 @@ export function chooseBram({ device, slot, frames }: PlacedBuild): HalfBlock | u
 }
 
 /** The same mixed bits in each of the RAM's content frames, and where they lie in one. */
-function contentOf({ device }: Instrument, ram: HalfBlock): { frames: Frames; offsets: number[] } {
-  const { cells, contentFrames, frameWords } = device.family;
+function contentOf(ram: HalfBlock): { frames: Frames; offsets: number[] } {
+  const { cells, contentFrames, frameWords } = SERIES7;
   const offsets = Array.from(
     { length: cells.bramDataBits / contentFrames },
     (_, bit) => cells.bramData(ram, bit).offset,
@@ -41,7 +49,7 @@ export async function findLatchLoss(
   { registers, build }: Probe,
   ram: HalfBlock,
 ): Promise<{ finding: Finding; check: Check }> {
-  const { cells, frameWords } = instrument.device.family;
+  const { cells, frameWords } = SERIES7;
   const inUse = cells.bramInUse(ram);
   const latches: BitPosition[] = PORTS.flatMap((port) =>
     Array.from({ length: cells.bramLatchBits }, (_, bit) => cells.bramLatch(ram, port, bit)),
@@ -68,7 +76,7 @@ export async function findLatchLoss(
 
   await registers.drain();
   await registers.setDecoupled(true);
-  const content = contentOf(instrument, ram);
+  const content = contentOf(ram);
   await instrument.writeFrames(content.frames);
   // The control: whatever their cells held, a capture fills them with the same values.
   await presetCells(0);

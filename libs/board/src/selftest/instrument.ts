@@ -1,4 +1,12 @@
-import { Command, Ctl0, emitPartial, type Frames, maskFor, StreamWriter } from '#bitstream';
+import {
+  SERIES7,
+  Command,
+  Ctl0,
+  emitPartial,
+  type Frames,
+  maskFor,
+  StreamWriter,
+} from '#bitstream';
 import { type Device, withEcc } from '#bitstream';
 import { type CellKind, extractState, planCapture } from '#context';
 import type { PlacedBuild } from '#design';
@@ -44,7 +52,8 @@ export class Instrument {
     }
     let result: T | undefined;
     const doing = `testing slot ${this.build.slot.name}`;
-    await this.configurator.withReadback(this.masks[masking], doing, async () => {
+    const opening = this.packets().begin().mask(this.masks[masking]).crc().finish();
+    await this.configurator.withReadback({ before: [], opening, after: [] }, doing, async () => {
       result = await work();
     });
     return result as T;
@@ -75,7 +84,7 @@ export class Instrument {
     const cells = stateMap.cells.filter((cell) => cell.kind === kind);
     const columns = new Set(cells.map(({ address }) => device.columnOf(address)));
     const frameAddresses = stateMap.frameAddresses.filter((at) => columns.has(device.columnOf(at)));
-    const bitCount = cells.length * (kind === 'flip-flop' ? 1 : device.family.cells.lutBits);
+    const bitCount = cells.length * (kind === 'flip-flop' ? 1 : SERIES7.cells.lutBits);
     const part = { ...stateMap, cells, frameAddresses, bitCount };
     const bits = extractState(part, await this.readFrames(frameAddresses));
     return new Uint8Array(bitCount).map((_, at) => (bits[at >>> 3] >>> (at & 7)) & 1);
@@ -85,7 +94,7 @@ export class Instrument {
   writeFrames(frames: Frames): Promise<void> {
     const { device } = this;
     const words = emitPartial({ device, frames: withEcc(device, frames) });
-    return this.configurator.configure(words, `writing frames of slot ${this.build.slot.name}`);
+    return this.configurator.configure([words], `writing frames of slot ${this.build.slot.name}`);
   }
 
   packets(): StreamWriter {

@@ -1,6 +1,6 @@
 // Whether a mask outlives its stream. GRESTORE would show it, but where the answer is no it would
 // also reset the shell. So the witness is whichever harmless effect the mask was seen to have.
-import { regionColumns } from '#bitstream';
+import { SERIES7, regionColumns } from '#bitstream';
 import { captureReaches, type MarkerCells } from './capture-facts.js';
 import { type Finding, notSettled } from './findings.js';
 import type { Instrument } from './instrument.js';
@@ -12,7 +12,7 @@ const LATER = 'in the stream after one that protected the slot';
 /** The last resort, for a mask that neither confines a capture nor hides RAM. */
 async function byMaskFrames(instrument: Instrument): Promise<Finding> {
   const { device, build } = instrument;
-  const { eccWord, eccMask } = device.family;
+  const { eccWord, eccMask } = SERIES7;
   const addresses = regionColumns(device, build.slot.region)
     .filter(({ hidden }) => !hidden)
     .map(({ maskAddress }) => maskAddress)

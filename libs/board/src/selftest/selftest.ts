@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { SERIES7 } from '#bitstream';
 import { ASSUMED_SILICON, type BoardFile, type Build, chooseBuild, placeBuild } from '#design';
 import type { PlacedBuild, Shell, Silicon } from '#design';
 import { hasCode, HotseatError } from '#errors';
@@ -141,6 +142,13 @@ async function investigate(
  */
 export async function selftestBoard(options: SelftestOptions): Promise<Selftest> {
   const { board, shell } = options;
+  const { name: part, family } = shell.device;
+  if (family !== SERIES7) {
+    throw new HotseatError(
+      'unsupported',
+      `the self-test's experiments are for 7-series parts, and ${part} is ${family.name}. Try a job that you can check, with allowUntestedSaves set in the board file.`,
+    );
+  }
   const placed = chooseSlots(options);
   const slots = placed.map(({ slot }) => slot.name);
   if (!options.force) await requireIdle(options);

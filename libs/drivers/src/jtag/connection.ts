@@ -6,7 +6,7 @@ import { WORD_BITS } from './bits.js';
 import { JtagBridge } from './bridge.js';
 import type { Cable } from './cable.js';
 import { JtagPort } from './port.js';
-import { deadChain, instructionsOf, isPart } from './taps.js';
+import { deadChain, enablingScan, instructionsOf, isPart, tapOf } from './taps.js';
 
 /** The port and the bridge share one cable, and take turns between scans. */
 export interface JtagConnection {
@@ -29,8 +29,13 @@ export async function connect(
   ]);
   if (!isPart({ idcode }, device)) {
     throw deadChain(
-      `${device.name} (${hex32(device.idcode)}) now answers IDCODE with ${hex32(idcode)}`,
+      `${device.name} (${hex32(tapOf(device).idcode)}) now answers IDCODE with ${hex32(idcode)}`,
     );
+  }
+  const enabling = enablingScan(device);
+  if (enabling) {
+    await cable.run([enabling]);
+    await cable.reset();
   }
   return {
     port: new JtagPort(cable, device),

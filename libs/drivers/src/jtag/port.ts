@@ -1,20 +1,21 @@
-import { hex32, NOOP_WORD, Register, StreamWriter, type Device } from '#bitstream';
+import { hex32, NOOP_WORD, Register, StreamWriter, withoutRevision, type Device } from '#bitstream';
 import type { ConfigPort } from '#board';
 import { HotseatError } from '#errors';
 import { joined, mirrored, sliceBits, WORD_BITS } from './bits.js';
 import { takingTurns, type Cable } from './cable.js';
 import { PacketGate } from './packet-gate.js';
-import { instructionsOf, isPart } from './taps.js';
+import { instructionsOf } from './taps.js';
 
 /** The bridge gets a turn after about this many words: 0.13 s at 1 MHz. */
 const SCAN_WORDS = 4096;
-/** 64 MiB, which is more than the frames of any 7-series part. */
+/** 64 MiB, which is more than the frames of any die. */
 const MAX_READ_WORDS = 2 ** 24;
 const FLUSH_NOOPS = 2;
 
-/** The configuration port behind CFG_IN and CFG_OUT. */
+/** The configuration port behind one die's CFG_IN and CFG_OUT. */
 export class JtagPort implements ConfigPort {
   readonly #inTurn = takingTurns();
+  readonly #next?: JtagPort;
   #gate = new PacketGate();
   /** Words that were asked for and are still in the FPGA. */
   #asked = 0;
@@ -26,7 +27,16 @@ export class JtagPort implements ConfigPort {
   constructor(
     private readonly cable: Cable,
     private readonly device: Device,
-  ) {}
+    private readonly place = 0,
+  ) {
+    if (place + 1 < device.dies.length) this.#next = new JtagPort(cable, device, place + 1);
+  }
+
+  readonly die = (index: number): ConfigPort => {
+    if (index === this.place) return this;
+    if (this.#next) return this.#next.die(index);
+    throw new HotseatError('internal', `${this.device.name} has no die ${index}.`);
+  };
 
   write(words: Uint32Array): Promise<void> {
     return this.#inTurn(async () => {
@@ -67,6 +77,7 @@ export class JtagPort implements ConfigPort {
       await this.cable.reset();
       this.#torn = await this.#probe();
       if (this.#torn) throw this.#torn;
+      await this.#next?.abort();
     });
   }
 
@@ -80,7 +91,7 @@ export class JtagPort implements ConfigPort {
     this.#asked = 1;
     const [idcode] = await this.#fetch();
     await this.#send(packets().desync().finish());
-    if (isPart({ idcode }, this.device)) return undefined;
+    if (withoutRevision(idcode ^ this.device.dies[this.place].idcode) === 0) return undefined;
     return new HotseatError(
       'device',
       `the configuration port gave ${hex32(idcode)} for its IDCODE register, so it is stuck in an ` +
@@ -98,7 +109,7 @@ export class JtagPort implements ConfigPort {
     }
     const bits = this.#asked * WORD_BITS;
     this.#asked = 0;
-    const instruction = instructionsOf(this.device).CFG_OUT;
+    const instruction = instructionsOf(this.device, this.place).CFG_OUT;
     const [words] = await this.cable.run([{ instruction, bits, capture: true }]);
     return mirrored(words);
   }
@@ -110,7 +121,7 @@ export class JtagPort implements ConfigPort {
   async #send(stream: Uint32Array): Promise<void> {
     if (stream.length === 0) return;
     const { leadingZeros } = this.cable;
-    const instruction = instructionsOf(this.device).CFG_IN;
+    const instruction = instructionsOf(this.device, this.place).CFG_IN;
     const canStart = (word: number): boolean => Math.clz32(word) >= leadingZeros;
     // A stream starts between packets, so a filler may go first. No header has three leading zeros.
     const filler = Uint32Array.of(canStart(NOOP_WORD) ? NOOP_WORD : 0);

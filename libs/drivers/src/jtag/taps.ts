@@ -1,25 +1,35 @@
-// What is known of the members of a chain. Instructions: UG470, "7 Series FPGAs Configuration".
-import { hex32, lookUpDevice, withoutRevision, type Device } from '#bitstream/devices';
+// What is known of the members of a chain. Instructions: UG470, UG570 and UG1085.
+import { hex32, lookUpTap, withoutRevision, type Device } from '#bitstream/devices';
 import { HotseatError } from '#errors';
+import type { Scan } from './cable.js';
 
 export interface Instructions {
   readonly irLength: number;
   readonly IDCODE: number;
   readonly CFG_IN: number;
   readonly CFG_OUT: number;
-  /** USER1 first. */
+  /** USER1 first. They are those of the first die. */
   readonly USER: readonly number[];
 }
 
-const FAMILIES: Readonly<Partial<Record<string, Instructions>>> = {
-  '7-series': {
-    irLength: 6,
-    IDCODE: 0x09,
-    CFG_IN: 0x05,
-    CFG_OUT: 0x04,
-    USER: [0x02, 0x03, 0x22, 0x23],
-  },
+/** An instruction is one such field for each die, the first highest, below any for a processor. */
+const FIELD = { bits: 6, idle: 0x24, IDCODE: 0x09, CFG_IN: 0x05, CFG_OUT: 0x04 };
+const USER_FIELDS = [0x02, 0x03, 0x22, 0x23];
+
+/** A Zynq UltraScale+ adds its logic and its DAP to the chain at the reset after this scan. */
+const JTAG_CTRL = {
+  instruction: 0x824,
+  bits: 32,
+  data: Uint32Array.of(0b11),
+  capture: false,
+  idleClocks: 100,
 };
+
+const hasProcessorTap = (device: Device): boolean => device.description.jtagIdcode !== undefined;
+
+/** What must be scanned, and followed by a reset, before a part's logic can be reached. */
+export const enablingScan = (device: Device): Scan | undefined =>
+  hasProcessorTap(device) ? JTAG_CTRL : undefined;
 
 /** By IDCODE, without the revision. */
 const OTHER_TAPS = new Map([[0x0ba00477, { name: 'ARM DAP', irLength: 4 }]]);
@@ -33,25 +43,38 @@ export interface Tap {
   readonly idcode?: number;
 }
 
-export function instructionsOf(device: Device): Instructions {
-  const instructions = FAMILIES[device.family.name];
-  if (instructions) return instructions;
-  throw new HotseatError(
-    'unsupported',
-    `the JTAG drivers do not know the ${device.family.name} family of ${device.name}.`,
-  );
+/** `CFG_IN` and `CFG_OUT` are those of `die`, by its place in the order of configuration. */
+export function instructionsOf(device: Device, die = 0): Instructions {
+  const fields = device.dies.length + Number(hasProcessorTap(device));
+  const repeated = (field: number): number =>
+    parseInt(field.toString(2).padStart(FIELD.bits, '0').repeat(fields), 2);
+  const to = (which: number, field: number): number =>
+    repeated(FIELD.idle) ^
+    ((FIELD.idle ^ field) << (FIELD.bits * (device.dies.length - 1 - which)));
+  return {
+    irLength: FIELD.bits * fields,
+    IDCODE: repeated(FIELD.IDCODE),
+    CFG_IN: to(die, FIELD.CFG_IN),
+    CFG_OUT: to(die, FIELD.CFG_OUT),
+    USER: USER_FIELDS.map((field) => to(0, field)),
+  };
 }
 
-export function knownTap({ idcode }: Tap): { name: string; irLength?: number } | undefined {
+export function knownTap({ idcode }: Tap): { name: string; irLength: number } | undefined {
   if (idcode === undefined) return undefined;
-  const device = lookUpDevice(idcode);
+  const device = lookUpTap(idcode);
   return device
-    ? { name: device.name, irLength: FAMILIES[device.family.name]?.irLength }
+    ? { name: device.name, irLength: instructionsOf(device).irLength }
     : OTHER_TAPS.get(withoutRevision(idcode));
 }
 
+/** A part's TAP, as the chain shows it. */
+export const tapOf = ({ description, idcode }: Device): Required<Tap> => ({
+  idcode: description.jtagIdcode ?? idcode,
+});
+
 export const isPart = ({ idcode }: Tap, device: Device): boolean =>
-  idcode !== undefined && withoutRevision(idcode) === withoutRevision(device.idcode);
+  idcode !== undefined && withoutRevision(idcode) === withoutRevision(tapOf(device).idcode);
 
 export const describeTap = (tap: Tap): string =>
   tap.idcode === undefined
@@ -74,7 +97,7 @@ export function chooseTap(chain: readonly Tap[], device: Device, choice: Choice)
     const message = `${problem} The JTAG chain holds ${listing.join('; ')}. ${remedy}`;
     throw new HotseatError('invalid-input', message);
   };
-  const expected = `the board file is for ${describeTap(device)}`;
+  const expected = `the board file is for ${describeTap(tapOf(device))}`;
   if (wanted !== undefined) {
     const at = labels.indexOf(wanted);
     const remedy = `Correct \`${setting}\`, or leave it out.`;

@@ -1,4 +1,5 @@
-// The packet processor and its registers: UG470, "7 Series FPGAs Configuration", chapters 5 and 6.
+// The packet processor and its registers: UG470, "7 Series FPGAs Configuration", chapters 5 and 6, and
+// UG570, "UltraScale Architecture Configuration", chapters 9 and 10. Each die has one.
 import { Command, Ctl0, Ctl1, PAD_FRAME, Register, Status } from '#bitstream/devices';
 import { REGISTERS_OUTSIDE_CRC, withoutRevision, type Device } from '#bitstream/devices';
 import type { EmulatorSwitches } from '../switches.js';
@@ -11,7 +12,7 @@ import { nextCrc } from './stream-crc.js';
 
 const REGISTER_COUNT = 32;
 const COR0_SINGLE_CAPTURE = 1 << 23;
-const POWERED = Status.MMCM_LOCK | Status.DCI_MATCH | Status.INIT_COMPLETE | Status.GHIGH_B;
+const POWERED = Status.MMCM_LOCK | Status.DCI_MATCH | Status.INIT_COMPLETE;
 // As an xc7z010 gives them: mode pins 111, a bus of 32 bits, and the reserved bit 30.
 const STRAPPED = (0b111 << 8) | (0b11 << 25) | (1 << 30);
 /** The start-up sequencer's last phase, in which it stays through a shutdown. */
@@ -26,6 +27,8 @@ export class ConfigEngine {
   configured = true;
   erasures = 0;
   onStartUp?: () => void;
+  /** That of the next die, to which this one passes on what is written to NEXT_SLR. */
+  readonly next?: ConfigEngine;
   private readonly parser = new PacketParser({
     noop: () => this.noop(),
     read: (register, count) => this.request(register, count),
@@ -40,6 +43,7 @@ export class ConfigEngine {
   private started = true;
   private startAsked = false;
   private captured = false;
+  private interconnectHigh = false;
   private armed?: 'shutdown' | 'start';
   private pending?: PendingRead;
 
@@ -52,8 +56,10 @@ export class ConfigEngine {
     private readonly device: Device,
     private readonly chip: Chip,
     private readonly switches: EmulatorSwitches,
+    private readonly die = 0,
   ) {
-    this.cursor = new FrameCursor(device);
+    if (die + 1 < device.dies.length) this.next = new ConfigEngine(device, chip, switches, die + 1);
+    this.cursor = new FrameCursor(device, die);
     this.filling = new Uint32Array(device.family.frameWords);
     // As the shell's full bitstream leaves it.
     this.registers[Register.CTL0] = Ctl0.GLUTMASK_B;
@@ -71,6 +77,7 @@ export class ConfigEngine {
 
   abort(): void {
     this.endStream();
+    this.next?.abort();
   }
 
   /** Refuses a read that the packets so far do not allow. */
@@ -99,7 +106,8 @@ export class ConfigEngine {
   get status(): number {
     const healthy = this.errors === 0 ? Status.INIT_B : 0;
     const startUp = (this.configured ? STARTUP_OVER : 0) | (this.started ? STARTED : 0);
-    return POWERED | STRAPPED | healthy | this.errors | startUp;
+    const routed = this.interconnectHigh ? 0 : Status.GHIGH_B;
+    return POWERED | STRAPPED | routed | healthy | this.errors | startUp;
   }
 
   erase(): void {
@@ -107,26 +115,32 @@ export class ConfigEngine {
     this.registers.fill(0);
     this.crc = this.errors = 0;
     this.started = this.configured = this.startAsked = this.captured = false;
+    this.interconnectHigh = false;
     this.erasures++;
     this.endStream();
+    this.next?.erase();
   }
 
   /** Does nothing after an error, or on a blank part whose bitstream has not reached its START. */
   startUp(): void {
     if (this.errors !== 0 || !(this.configured || this.startAsked)) return;
-    this.chip.start();
+    this.chip.start(this.die);
     this.started = this.configured = true;
     this.onStartUp?.();
   }
 
   shutDown(): void {
-    this.chip.shutDown();
+    this.chip.shutDown(this.die);
     this.started = false;
   }
 
   /** A full bitstream sets GLUTMASK_B only after its frames, which fill LUT RAM all the same. */
   private get lutsUnmasked(): boolean {
     return !this.configured || (this.registers[Register.CTL0] & Ctl0.GLUTMASK_B) !== 0;
+  }
+
+  private get idcode(): number {
+    return this.device.dies[this.die].idcode;
   }
 
   private noop(): void {
@@ -141,10 +155,13 @@ export class ConfigEngine {
     }
     this.expectCommand('RCFG', 'FDRO was read');
     const { family } = this.device;
+    const capturing =
+      family.capture === 'CTL1' && (this.registers[Register.CTL1] & Ctl1.CAPTURE) !== 0;
+    const mode = { lutsUnmasked: this.lutsUnmasked, capturing };
     this.pending = new PendingRead(
       count,
       this.switches.readbackNeedsFlush ? family.readbackFlushNoops : 0,
-      frameChunks(family, this.cursor, (address) => this.chip.read(address, this.lutsUnmasked)),
+      frameChunks(family, this.cursor, (address) => this.chip.read(address, mode)),
     );
   }
 
@@ -153,7 +170,7 @@ export class ConfigEngine {
       case Register.STAT:
         return this.status;
       case Register.IDCODE:
-        return this.device.idcode;
+        return this.idcode;
       case Register.FAR:
         return this.cursor.value;
       case Register.CRC:
@@ -186,11 +203,15 @@ export class ConfigEngine {
         this.loadAddress(word);
         return;
       case Register.IDCODE:
-        this.identified = withoutRevision(word) === withoutRevision(this.device.idcode);
+        this.identified = withoutRevision(word) === withoutRevision(this.idcode);
         if (!this.identified) this.errors |= Status.ID_ERROR;
         return;
       case Register.MFWR:
         if (last) this.copyBuffer();
+        return;
+      case Register.NEXT_SLR:
+        if (!this.next) throw portFault('there is no further die', 'Check the part of the stream');
+        this.next.write(registers.subarray(register, register + 1));
         return;
       case Register.ENCRYPTED_LENGTH:
         this.errors |= Status.DEC_ERROR;
@@ -209,7 +230,9 @@ export class ConfigEngine {
     const command = this.registers[Register.CMD];
     // Loading FAR repeats the command, but with a CRC for each frame it names the frame just sent.
     const namesBuffer = (this.registers[Register.CTL1] & Ctl1.PER_FRAME_CRC) !== 0;
-    if (command !== Command.WCFG || !namesBuffer) this.execute(command);
+    if (command === Command.WCFG && namesBuffer) return;
+    // UltraScale streams load FAR just after RCRC, and their CRCs match only if that write counts.
+    if (command !== Command.RCRC) this.execute(command);
   }
 
   private execute(command: number): void {
@@ -231,13 +254,15 @@ export class ConfigEngine {
         this.startAsked = true;
         return;
       case Command.GRESTORE:
-        if (this.switches.restoreCommandWorks) this.chip.restore();
+        if (this.switches.restoreCommandWorks) this.chip.restore(this.die);
+        return;
+      case Command.AGHIGH:
+      case Command.LFRM:
+        this.interconnectHigh = command === Command.AGHIGH;
+        this.chip.holdInterconnect(this.die, this.interconnectHigh);
         return;
       case Command.GCAPTURE:
-        if (!(this.captured && this.registers[Register.COR0] & COR0_SINGLE_CAPTURE)) {
-          this.chip.capture();
-        }
-        this.captured = true;
+        this.capture();
         return;
       case Command.RCAP:
         this.captured = false;
@@ -250,6 +275,12 @@ export class ConfigEngine {
         this.endStream();
         return;
     }
+  }
+
+  private capture(): void {
+    const spent = this.captured && this.registers[Register.COR0] & COR0_SINGLE_CAPTURE;
+    if (!spent && this.device.family.capture === 'GCAPTURE') this.chip.capture(this.die);
+    this.captured = true;
   }
 
   private shutDownIfArmed(): void {
@@ -265,7 +296,7 @@ export class ConfigEngine {
     this.identified = false;
     this.armed = undefined;
     this.pending = undefined;
-    if (!this.switches.maskOutlivesStream) this.chip.clearMask();
+    this.chip.masks.endStream();
   }
 
   private emptyBuffer(): void {

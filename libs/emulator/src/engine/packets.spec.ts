@@ -66,9 +66,12 @@ test('FAR stands two on after a read of one frame', async () => {
   expect(await readRegister(board, Register.FAR)).toBe(FIRST + 2);
 });
 
-test('loading FAR repeats the command', async () => {
-  const stream = opened().command(Command.RCRC).write(Register.FAR, FIRST).write(Register.CRC, 0);
-  expect(await flags(await after(stream.desync()))).toEqual(['EOS']);
+test('loading FAR repeats the command, and so WCFG drops a buffered frame', async () => {
+  const stream = opened()
+    .burst(FIRST, [filled(1)])
+    .write(Register.FAR, FIRST);
+  const board = await after(stream.write(Register.FDRI, ...filled(2), ...filled(3)).desync());
+  expect(firstWords(board)).toEqual([[FIRST, 2]]);
 });
 
 test('a bad CRC comes after the frames are written, blocks START, and lasts until RCRC', async () => {

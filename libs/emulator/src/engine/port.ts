@@ -32,7 +32,13 @@ export function openPort(engine: ConfigEngine, host: PortHost): ConfigPort {
     }
   }
 
-  return {
+  const next = engine.next && openPort(engine.next, host);
+  const port: ConfigPort = {
+    die(index) {
+      const found = index === 0 ? port : next?.die?.(index - 1);
+      if (found) return found;
+      throw portFault('the part has no such die', "Check the board file's part");
+    },
     write: (words) => inTurns(words, (part) => engine.write(part)),
     abort() {
       if (host.isClosed()) return Promise.reject(boardClosed());
@@ -50,4 +56,5 @@ export function openPort(engine: ConfigEngine, host: PortHost): ConfigPort {
       return words;
     },
   };
+  return port;
 }

@@ -24,7 +24,7 @@ export class PendingRead {
   }
 }
 
-/** The chunks of an FDRO read: a frame of padding, then each frame from FAR on. */
+/** The chunks of an FDRO read: a frame of padding and any pipeline words, then each frame from FAR on. */
 export function frameChunks(
   { frameWords, readbackLeadWords }: Family,
   cursor: FrameCursor,

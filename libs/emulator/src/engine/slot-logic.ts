@@ -1,5 +1,5 @@
-import { hex32, readBit, regionColumns, writeBit } from '#bitstream/devices';
-import type { Column, Device } from '#bitstream/devices';
+import { copySpan, hex32, ownerOf, readBit, regionColumns, writeBit } from '#bitstream/devices';
+import type { BitSpan, Block, Column, Device } from '#bitstream/devices';
 import { HotseatError, messageOf } from '#errors';
 import type { CircuitDecoder, SlotCircuit } from '../circuit.js';
 import { FrameStore } from '../frame-store.js';
@@ -9,12 +9,22 @@ import { portFault } from './port-fault.js';
 
 type Decoded = { circuit?: SlotCircuit; fault?: HotseatError };
 
+/** The part of a column that global signals reach. */
+export interface Reach {
+  readonly column: Column;
+  readonly spans: readonly BitSpan[];
+}
+
 const logicFrames = ({ address, frames }: Column): number[] =>
   times(frames, (minor) => address + minor);
 
 /** The logic in one slot: the circuit that its frames describe, and that circuit's live state. */
 export class SlotLogic {
   readonly columns: readonly Column[];
+  /** Whether a tile is the slot's own, and not static logic that shares its frames. */
+  readonly owns: (site: Block) => boolean;
+  /** Set from AGHIGH until LFRM. */
+  interconnectHigh = false;
   /** The shell's two signals into the slot. */
   decoupled = true;
   clocked = false;
@@ -38,11 +48,12 @@ export class SlotLogic {
     private readonly decode: CircuitDecoder,
   ) {
     this.columns = regionColumns(device, place.region).filter(({ hidden }) => !hidden);
+    this.owns = ownerOf(place.region);
     this.flipFlops = new FrameStore(device.family.frameWords);
   }
 
   get isShutDown(): boolean {
-    return this.stopped.size > 0;
+    return this.stopped.size > 0 || this.interconnectHigh;
   }
 
   /** The circuit, about to be clocked, or nothing if the slot is blank. Throws if it is unsound. */
@@ -82,16 +93,23 @@ export class SlotLogic {
   }
 
   /** GRESTORE. State that has no INIT cell is lost with the circuit. */
-  restore(columns: readonly Column[]): void {
-    if (columns.length === 0) return;
+  restore(reached: readonly Reach[]): void {
+    if (reached.length === 0) return;
     this.dropCircuit();
-    for (const address of columns.flatMap(logicFrames)) {
-      this.flipFlops.frame(address).set(this.memory.frame(address));
+    for (const { column, spans } of reached) {
+      for (const address of logicFrames(column)) {
+        const [values, cells] = [this.flipFlops.frame(address), this.memory.frame(address)];
+        for (const span of spans) copySpan(values, span, cells);
+      }
     }
   }
 
-  /** GCAPTURE. */
-  capture(columns: readonly Column[], inverted: boolean): void {
+  /** Puts the registers of these columns over their INIT cells, in each frame that `into` gives. */
+  capture(
+    columns: readonly Column[],
+    inverted: boolean,
+    into: (address: number) => Uint32Array | undefined = this.memory.frame,
+  ): void {
     const circuit = columns.length > 0 ? this.current().circuit : undefined;
     if (!circuit) return;
     // The cells that a circuit stores are those in which the two copies come to agree.
@@ -99,6 +117,7 @@ export class SlotLogic {
     const [onZeros, onOnes] = [new FrameStore(frameWords), new FrameStore(frameWords, -1)];
     const latches = columns
       .flatMap((column) => usedBrams(this.device, column, this.memory.frame))
+      .filter(this.owns)
       .flatMap((ram) => latchCells(this.device, ram));
     for (const { frame } of [onZeros, onOnes]) {
       // A BRAM that does not execute still has its latches. One that does stores over them.
@@ -109,7 +128,8 @@ export class SlotLogic {
     }
     for (const [address, values] of onZeros.frames) {
       if (!columns.some((column) => column === this.device.columnOf(address))) continue;
-      const [frame, others] = [this.memory.frame(address), onOnes.frame(address)];
+      const [frame, others] = [into(address), onOnes.frame(address)];
+      if (!frame) continue;
       values.forEach((value, word) => {
         const cells = ~(value ^ others[word]);
         frame[word] = (frame[word] & ~cells) | ((inverted ? value : ~value) & cells);
@@ -127,7 +147,7 @@ export class SlotLogic {
     const standIn = circuit?.destroyLatches ? undefined : circuit;
     const { frame } = this.flipFlops;
     standIn?.storeFlipFlops(frame);
-    for (const ram of usedBrams(this.device, column, this.memory.frame)) {
+    for (const ram of usedBrams(this.device, column, this.memory.frame).filter(this.owns)) {
       for (const { address, offset } of latchCells(this.device, ram)) {
         writeBit(frame(address), offset, noise() & 1);
       }
@@ -138,6 +158,7 @@ export class SlotLogic {
   erase(): void {
     this.dropCircuit();
     this.flipFlops.frames.clear();
+    this.interconnectHigh = false;
     this.shutDown(this.columns);
   }
 

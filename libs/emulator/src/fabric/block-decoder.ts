@@ -1,7 +1,7 @@
 // The block RAMs and DSPs that a slot's frames describe, and what each of their outputs waits for.
-import { siteName, VIRTUAL_BLOCKS } from '#bitstream/devices';
+import { SERIES7, siteName, VIRTUAL_BLOCKS } from '#bitstream/devices';
 import type { BlockEncoding, HalfBlock, RoutingField } from '#bitstream/devices';
-import { BRAM_PORTS } from '../ram-sites.js';
+import { BRAM_PORTS } from '../settings/tile-settings.js';
 import { blockSignal, LOW } from './logic.js';
 import type { Block, BlockKind, Dsp, DspPin, Lookup, Ram, Signal } from './logic.js';
 import { malformed } from './malformed.js';
@@ -59,7 +59,7 @@ export class BlockDecoder {
   ) {
     image.blocks.bram.forEach((site, index) => this.#ram(site, index));
     image.blocks.dsp.forEach((site, index) => {
-      if (!image.isSet(image.device.family.cells.dspInUse(site))) return;
+      if (!image.isSet(SERIES7.cells.dspInUse(site))) return;
       const dsp = this.#read('dsp', index) as Dsp;
       this.#addOutputs('dsp', this.dsps.push(dsp) - 1, index, (output) => reaching(dsp, output));
     });
@@ -67,7 +67,7 @@ export class BlockDecoder {
 
   #ram(site: HalfBlock, index: number): void {
     const { image } = this;
-    const { cells } = image.device.family;
+    const { cells } = SERIES7;
     const last = this.rams.at(-1);
     const isUpperHalf = last?.site === index - 1 && last.settings.RAMB36 === 1;
     if (isUpperHalf || !image.isSet(cells.bramInUse(site))) return;

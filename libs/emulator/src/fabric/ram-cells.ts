@@ -2,7 +2,7 @@
 import { readBit, writeBit } from '#bitstream/devices';
 import type { BitPosition, CellLayout, HalfBlock } from '#bitstream/devices';
 import type { FrameAccess } from '../circuit.js';
-import { BRAM_PORTS } from '../ram-sites.js';
+import { BRAM_PORTS } from '../settings/tile-settings.js';
 import { latchAddress, PLANES, visibleAddress, type RamAddresses } from './block-ram.js';
 import type { Ram } from './logic.js';
 import { WORD_BYTES } from './words.js';

@@ -1,5 +1,12 @@
 import { createHash } from 'node:crypto';
-import { isClb, mayHoldLutRam, readBit, regionColumns, slicesOf } from '#bitstream/devices';
+import {
+  SERIES7,
+  isClb,
+  mayHoldLutRam,
+  readBit,
+  regionColumns,
+  slicesOf,
+} from '#bitstream/devices';
 import { VIRTUAL_BLOCKS, VIRTUAL_ROUTING, writeBit } from '#bitstream/devices';
 import type { BitPosition, CellLayout, Column, Device, HalfBlock } from '#bitstream/devices';
 import type { Region, RoutingField, Slice } from '#bitstream/devices';
@@ -69,13 +76,13 @@ export class SlotImage {
   }
 
   lutBits(slice: Slice, lut: number): BitPosition[] {
-    const { cells } = this.device.family;
+    const { cells } = SERIES7;
     return Array.from({ length: cells.lutBits }, (_, bit) => cells.lutBit(slice, lut, bit));
   }
 
   /** Only a SLICEM has the flags. */
   lutKind(slice: Slice, lut: number): 'logic' | 'ram' | 'shift' {
-    const { cells } = this.device.family;
+    const { cells } = SERIES7;
     if (slice.side !== 0 || !mayHoldLutRam(slice.column)) return 'logic';
     if (this.isSet(cells.lutIsShiftRegister(slice, lut))) return 'shift';
     return this.isSet(cells.lutIsRam(slice, lut)) ? 'ram' : 'logic';
@@ -83,7 +90,7 @@ export class SlotImage {
 
   /** The index of the slice at a distance from another, or -1 if the slot has none there. */
   neighbour(from: Slice, columns: number, tiles: number, side: number): number {
-    const { clbsPerColumn } = this.device.family.cells;
+    const { clbsPerColumn } = this.device.family.tiles;
     const y = from.column.row * clbsPerColumn + from.tile + tiles;
     const row = Math.floor(y / clbsPerColumn);
     const index = from.column.index + columns;
@@ -92,7 +99,7 @@ export class SlotImage {
   }
 
   locate({ flipFlops, memories, rams }: CompiledLogic): StatePositions {
-    const { cells } = this.device.family;
+    const { cells } = SERIES7;
     return {
       flipFlops: flipFlops.map(({ slice, index }) => cells.flipFlop(this.slices[slice], index)),
       memoryBits: memories.flatMap(({ slice, index }) => this.lutBits(this.slices[slice], index)),
@@ -103,7 +110,7 @@ export class SlotImage {
 
   /** Covers all that decoding reads, and nothing that a run, a restore or a relocation changes. */
   logicDigest(): string {
-    const { cells, frameWords, eccWord, eccMask } = this.device.family;
+    const { cells, frameWords, eccWord, eccMask } = SERIES7;
     const hash = createHash('sha256');
     const { bram, dsp } = this.blocks;
     const blockColumns = new Set([...bram, ...dsp].map(({ column }) => column));

@@ -14,6 +14,9 @@ const SEQUENCE_CLOCKS = 12;
 /** Vivado's default. Where a bitstream keeps another is not published. */
 const USERCODE = 0xffffffff;
 
+/** The bits of JTAG_CTRL. They take effect at the next Test-Logic-Reset. */
+const Chained = { LOGIC: 1 << 0, DAP: 1 << 1 } as const;
+
 /** A USER instruction that no logic answers. */
 const UNCONNECTED: ScanRegister = { capture: () => undefined, peek: () => 0, shift: () => 0 };
 
@@ -31,27 +34,50 @@ export interface LogicTapParts {
 export class LogicTap implements TapMember {
   readonly irLength: number;
   readonly idcodeInstruction: number;
-  private readonly input: ConfigInput;
+  /** Of each die. */
+  private readonly dies: readonly { logic: ConfigLogic; input: ConfigInput }[];
+  private readonly chainControl: ShiftRegister = Object.assign(
+    new ShiftRegister(32, () => this.asked),
+    {
+      update: () => (this.asked = this.chainControl.value),
+    },
+  );
+  private chained: number;
+  private asked: number;
   private readonly registers: Map<number, ScanRegister>;
-  private instruction = 0;
+  private instruction?: number;
   private idleClocks = 0;
   private bridge?: Bridge;
   private erasures: number;
 
   constructor(private readonly parts: LogicTapParts) {
     const { facts, idcode, logic, onFault } = parts;
-    const { IDCODE, USERCODE: usercode, CFG_IN, CFG_OUT } = facts.instructions;
+    const { IDCODE, USERCODE: usercode } = facts.instructions;
     this.irLength = facts.irLength;
     this.idcodeInstruction = IDCODE;
     this.erasures = logic.erasures;
-    this.input = new ConfigInput(logic, onFault, () => this.noticeErasure());
+    this.chained = this.asked = facts.chainControl === undefined ? Chained.LOGIC : 0;
+    const diesFrom = (die: ConfigLogic): ConfigLogic[] => [
+      die,
+      ...(die.next ? diesFrom(die.next) : []),
+    ];
+    this.dies = diesFrom(logic).map((die) => ({
+      logic: die,
+      input: new ConfigInput(die, onFault, () => this.noticeErasure()),
+    }));
     this.registers = new Map([
       ...facts.users.map((user) => [user, UNCONNECTED] as const),
       [IDCODE, new ShiftRegister(32, () => idcode)],
       [usercode, new ShiftRegister(32, () => USERCODE)],
-      [CFG_IN, this.input],
-      [CFG_OUT, new ConfigOutput(logic, onFault)],
+      ...this.dies.flatMap((die, at): [number, ScanRegister][] => [
+        [facts.dies[at].CFG_IN, die.input],
+        [facts.dies[at].CFG_OUT, new ConfigOutput(die.logic, onFault)],
+      ]),
     ]);
+  }
+
+  get hasDap(): boolean {
+    return (this.chained & Chained.DAP) !== 0;
   }
 
   status(): number {
@@ -64,10 +90,14 @@ export class LogicTap implements TapMember {
     );
   }
 
-  select(instruction: number): ScanRegister | undefined {
+  select(given: number): ScanRegister | undefined {
     const { facts, logic } = this.parts;
-    this.instruction = instruction;
+    const instruction = facts.meaning(given);
+    const reachable = this.chained & Chained.LOGIC || instruction === this.idcodeInstruction;
+    this.instruction = reachable || instruction === facts.chainControl ? instruction : undefined;
     this.idleClocks = 0;
+    if (instruction === facts.chainControl) return this.chainControl;
+    if (!reachable) return undefined;
     if (instruction === facts.instructions.JPROGRAM) logic.erase();
     this.noticeErasure();
     if (instruction === facts.users[BRIDGE.USER - 1] && logic.configured) {
@@ -78,13 +108,16 @@ export class LogicTap implements TapMember {
 
   idle(): void {
     if (++this.idleClocks !== SEQUENCE_CLOCKS) return;
-    const { facts, logic } = this.parts;
-    if (this.instruction === facts.instructions.JSTART) logic.startUp();
-    if (this.instruction === facts.instructions.JSHUTDOWN) logic.shutDown();
+    const { JSTART, JSHUTDOWN } = this.parts.facts.instructions;
+    for (const { logic } of this.dies) {
+      if (this.instruction === JSTART) logic.startUp();
+      if (this.instruction === JSHUTDOWN) logic.shutDown();
+    }
   }
 
   reset(): void {
-    this.input.abort();
+    for (const { input } of this.dies) input.abort();
+    this.chained = this.asked;
   }
 
   settle(): Promise<void> | undefined {

@@ -10,7 +10,7 @@ import type { Cable } from './cable.js';
 import { Chain } from './chain.js';
 import type { FaultListener } from './config-registers.js';
 import { LogicTap } from './logic-tap.js';
-import { companionTaps, logicTapFacts } from './parts.js';
+import { chainOf, logicTapFacts } from './parts.js';
 import { DEFAULT_XVC_BYTES, xvcProtocol } from './xvc.js';
 
 const REVISION_SHIFT = 28;
@@ -46,7 +46,9 @@ function attachCable(emulator: Emulator, options: JtagOptions, onFault: FaultLis
   const { revision = 0, openShell = () => modelShell(emulator, names) } = options;
   const tap: LogicTap = new LogicTap({
     facts: logicTapFacts(device),
-    idcode: withoutRevision(device.idcode) | (revision << REVISION_SHIFT),
+    idcode:
+      withoutRevision(device.description.jtagIdcode ?? device.idcode) |
+      (revision << REVISION_SHIFT),
     logic: emulator.logic,
     onFault,
     openBridge: () => new Bridge(openShell(), () => chain.clocks),
@@ -61,7 +63,7 @@ function attachCable(emulator: Emulator, options: JtagOptions, onFault: FaultLis
       Promise.all([...calls, emulator.armWatchdog(Infinity)]).catch(onFault);
     },
   });
-  const chain = new Chain([...companionTaps(device), tap]);
+  const chain = new Chain(chainOf(device, tap));
   return { chain, settle: () => tap.settle() };
 }
 

@@ -10,12 +10,15 @@ export function emulatorFrom({ description, ...settings }: PortableSettings): Bo
   return createEmulator({ ...settings, device: new Device(description) });
 }
 
+function targetOf(board: Board, request: Request): object | undefined {
+  if (request.to === 'slot') return board.slot(request.slot);
+  return request.to === 'board' ? board : board.port.die?.(request.die ?? 0);
+}
+
 export async function answer(board: Board, request: Request): Promise<Reply> {
   const { id, method, args } = request;
   try {
-    const target: object =
-      request.to === 'slot' ? board.slot(request.slot) : { board, port: board.port }[request.to];
-    return { id, value: await (target as Methods)[method](...args) };
+    return { id, value: await (targetOf(board, request) as Methods)[method](...args) };
   } catch (error) {
     const code = error instanceof HotseatError ? error.code : 'internal';
     return { id, error: { code, message: messageOf(error) } };

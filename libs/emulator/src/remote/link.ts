@@ -1,4 +1,4 @@
-import type { Board, SlotRegisters } from '#board';
+import type { Board, ConfigPort, SlotRegisters } from '#board';
 import { HotseatError } from '#errors';
 import { CAPABILITIES } from '../emulator.js';
 import { boardClosed, noSuchSlot, type SlotPlace } from '../options.js';
@@ -33,11 +33,7 @@ export class Link {
     return {
       capabilities: CAPABILITIES,
       lost: this.lost,
-      port: {
-        write: (words) => this.call({ to: 'port', method: 'write', args: [words] }),
-        read: (count) => this.call({ to: 'port', method: 'read', args: [count] }),
-        abort: () => this.call({ to: 'port', method: 'abort', args: [] }),
-      },
+      port: this.port(0),
       slot: (name) => {
         if (slots.some((slot) => slot.name === name)) return this.registers(name);
         throw noSuchSlot(name, slots);
@@ -71,6 +67,15 @@ export class Link {
     this.ended ??= reason;
     for (const waiter of this.waiters.values()) waiter.reject(this.ended);
     this.waiters.clear();
+  }
+
+  private port(die: number): ConfigPort {
+    return {
+      write: (words) => this.call({ to: 'port', die, method: 'write', args: [words] }),
+      read: (count) => this.call({ to: 'port', die, method: 'read', args: [count] }),
+      abort: () => this.call({ to: 'port', die, method: 'abort', args: [] }),
+      die: (index) => this.port(index),
+    };
   }
 
   private registers(slot: string): SlotRegisters {

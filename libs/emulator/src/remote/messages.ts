@@ -11,7 +11,7 @@ export function portable({ device, ...settings }: Settings): PortableSettings {
 
 export type Call = { args: unknown[] } & (
   | { to: 'board'; method: 'armWatchdog' | 'pulseGsr' | 'close' }
-  | { to: 'port'; method: keyof ConfigPort }
+  | { to: 'port'; die?: number; method: keyof ConfigPort }
   | { to: 'slot'; slot: string; method: keyof SlotRegisters }
 );
 

@@ -1,14 +1,7 @@
 // What the device is known to hold, and so need not be sent again.
-import {
-  closePartial,
-  differingFrames,
-  type Device,
-  type Frames,
-  openPartial,
-  StreamWriter,
-} from '#bitstream';
+import { differingFrames, type Device, type Frames, type StreamWriter } from '#bitstream';
 import { changingFrames } from '#context';
-import { type BoardFile, type LoadSettings, type PlacedBuild, siliconOf } from '#design';
+import { type BoardFile, type LoadSettings, type PlacedBuild, siliconOf, type Slot } from '#design';
 
 /** A circuit's frames, as they are before it has any state. */
 export interface Image {
@@ -23,7 +16,32 @@ export interface Traffic extends LoadSettings {
   readonly maskPersists: boolean;
 }
 
-const NOTHING: Image = { frames: new Map(), changing: new Set() };
+export interface Load {
+  readonly slot: Slot;
+  readonly image: Image;
+  /** The image's, with any state patched into those that change. */
+  readonly frames: Frames;
+  /** The blanking of the module that the slot holds, if that is known. */
+  readonly outgoing?: Frames;
+}
+
+/** What leaves one slot alone open to global signals and to readback, for some work. */
+export interface Exposure {
+  /** Whole streams, as are `after`. */
+  readonly before: Uint32Array[];
+  /** Starts the stream in which the work is done. */
+  readonly opening: Uint32Array;
+  readonly after: Uint32Array[];
+}
+
+interface BodyParts {
+  start: () => StreamWriter;
+  blanking?: Frames;
+  /** Frames that the caller sends, as it does those that change. */
+  apart?: Frames;
+}
+
+export const NOTHING: Image = { frames: new Map(), changing: new Set() };
 
 const images = new WeakMap<Frames, Image>();
 
@@ -37,11 +55,11 @@ export function imageOf({ frames, blanking, stateMap }: PlacedBuild): Image {
   return image;
 }
 
-const without = (frames: Frames, addresses: ReadonlySet<number>): Frames =>
+const without = (frames: Frames, addresses: { has(address: number): boolean }): Frames =>
   new Map([...frames].filter(([address]) => !addresses.has(address)));
 
 /** What is made from a pair of objects, for as long as both live. */
-class PairCache<T> {
+export class PairCache<T> {
   private readonly made = new WeakMap<object, WeakMap<object, T>>();
 
   get(first: object, second: object, make: () => T): T {
@@ -52,59 +70,54 @@ class PairCache<T> {
   }
 }
 
-/** One for each board. Its caller holds the port, and says when a stream has gone in whole. */
-export class Holdings {
-  private mask?: Frames;
+/** One for each die. Its caller holds the port, and says when its streams have gone in whole. */
+export abstract class Holdings {
   private readonly slots = new Map<string, Image>();
-  private readonly masks = new PairCache<Uint32Array>();
   private readonly bodies = new PairCache<Uint32Array>();
 
   constructor(
-    private readonly device: Device,
-    private readonly traffic: Traffic,
+    protected readonly device: Device,
+    protected readonly traffic: Traffic,
+    protected readonly die: number,
   ) {}
+
+  /** `frames` are those of the circuit that the slot holds. */
+  abstract expose(slot: Slot, frames: Frames): Exposure;
+
+  /** The streams of a whole partial. Each is to be checked before the next is sent. */
+  abstract partial(load: Load): Uint32Array[];
+
+  protected abstract noteMask(slot: Slot): void;
 
   /** After a fault at the port, nothing is known. */
   forget(): void {
-    this.mask = undefined;
     this.slots.clear();
   }
 
-  /** Notes what a stream that has been checked left behind. */
-  note(mask: Frames, loaded?: { slot: string; image: Image }): void {
-    const { maskPersists, differences } = this.traffic;
-    if (maskPersists && differences) this.mask = mask;
-    if (loaded && differences) this.slots.set(loaded.slot, loaded.image);
+  /** Notes that the last exposure, or the load of `loaded`, has ended well. */
+  note(slot: Slot, loaded?: Image): void {
+    this.noteMask(slot);
+    if (loaded && this.traffic.differences) this.slots.set(slot.name, loaded);
   }
 
-  /** The start of a stream, up to a CRC check with this mask in force. */
-  opening(mask: Frames): Uint32Array {
-    const { device, mask: held } = this;
-    return this.masks.get(held ?? NOTHING, mask, () => {
-      const stream = new StreamWriter(device).begin();
-      if (!this.traffic.copies && !held) return stream.mask(mask).crc().finish();
-      return this.store(stream, differingFrames(held, mask)).crc().finish();
-    });
+  /** All of a load that does not depend on state. It ends in a CRC check, so that it can be made once. */
+  protected body({ name }: Slot, image: Image, parts: BodyParts): Uint32Array {
+    const held = this.slots.get(name) ?? NOTHING;
+    return this.bodies.get(held, image, () => this.makeBody(held, image, parts));
   }
 
-  /** A whole partial. `frames` are the image's, with any state patched into those that change. */
-  partial(slot: string, mask: Frames, image: Image, frames: Frames): Uint32Array {
-    const held = this.slots.get(slot) ?? NOTHING;
-    const body = this.bodies.get(held, image, () => this.body(held, image));
-    const changing: Frames = new Map();
-    for (const address of image.changing) changing.set(address, frames.get(address) as Uint32Array);
-    const stream = new StreamWriter(this.device).verbatim(this.opening(mask)).verbatim(body);
-    return closePartial(this.store(stream, changing), true).finish();
+  protected store(stream: StreamWriter, frames: Frames): StreamWriter {
+    return this.traffic.copies ? stream.compactFrames(frames) : stream.frames(frames);
   }
 
-  /** All that does not depend on state. It ends in a CRC check, so that it can be made once. */
-  private body(held: Image, { frames, blanking, changing }: Image): Uint32Array {
-    const stream = openPartial(new StreamWriter(this.device), true);
+  private makeBody(held: Image, { frames, changing }: Image, parts: BodyParts): Uint32Array {
+    const { blanking, apart = NOTHING.frames } = parts;
+    const stream = parts.start();
     const present = without(held.frames, held.changing);
-    const fixed = without(frames, changing);
+    const fixed = without(without(frames, changing), apart);
     // Where no fixed frame changes, no net does, and there is nothing to disconnect first.
     const rewired = differingFrames(held.frames, fixed).size > 0;
-    if (blanking && rewired && this.traffic.blanking) {
+    if (blanking && rewired) {
       const first = differingFrames(present, blanking);
       // What the last pass will write anyway, just the same, need not go twice.
       const final = differingFrames(frames, first);
@@ -113,10 +126,6 @@ export class Holdings {
       if (this.traffic.differences) first.forEach((frame, address) => present.set(address, frame));
     }
     return this.store(stream, differingFrames(present, fixed)).crc().finish();
-  }
-
-  private store(stream: StreamWriter, frames: Frames): StreamWriter {
-    return this.traffic.copies ? stream.compactFrames(frames) : stream.frames(frames);
   }
 }
 

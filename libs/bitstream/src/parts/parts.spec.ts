@@ -1,8 +1,8 @@
 import { readdirSync } from 'node:fs';
-import { corpusFile, corpusPath, describeWith } from '../../../test/support/prerequisites.js';
-import { describePart, Device, findDevice, formatDeviceFile, parseDeviceFile } from './index.js';
-import { rectangle, regionFrames } from './index.js';
-import { refusal } from './streams.fixture.js';
+import { corpusFile, corpusPath, describeWith } from '../../../../test/support/prerequisites.js';
+import { describePart, Device, findDevice, formatDeviceFile, parseDeviceFile } from '../index.js';
+import { rectangle, regionFrames } from '../index.js';
+import { refusal } from '../streams.fixture.js';
 
 const bus = (counts) => ({
   configuration_columns: { ...counts.map((count) => ({ frame_count: count })) },
