@@ -207,6 +207,8 @@ export class StreamWriter {
       this.write(Register.MFWR, ...zeros(at === 0 ? firstDummies : dummies));
       this.noop(trailingNoops[family.decodeAddress(address).blockType]);
     });
+    // The next burst's FAR would otherwise repeat MFW.
+    if (family.addressFirst) this.command(Command.NULL).noop();
   }
 
   #header(opcode: number, register: number, count: number): this {
