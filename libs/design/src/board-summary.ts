@@ -5,6 +5,7 @@ import { describeColumns } from './columns.js';
 import type { DriverSettings } from './driver-settings.js';
 import { DRIVERS } from './driver-table.js';
 import { countBits } from './frame-bits.js';
+import { rulesFor } from './rules/index.js';
 import type { Shell, Slot } from './shell.js';
 import type { Silicon } from './silicon.js';
 
@@ -32,6 +33,8 @@ interface BoardSummary {
   /** Why the file rules out saves, if it does. */
   noSavesReason: string | null;
   silicon: Silicon;
+  /** What is not guarded on this board. */
+  caveats: string[];
   slots: SlotSummary[];
 }
 
@@ -68,6 +71,7 @@ export function summariseBoard(board: BoardFile): BoardSummary {
     readback,
     noSavesReason: whyNoSaves(board) ?? null,
     silicon: siliconOf(board),
+    caveats: [...new Set(shell.slots.flatMap((slot) => rulesFor(shell.device).caveats(slot)))],
     slots: shell.slots.map((slot) => summariseSlot(slot, shell)),
   };
 }

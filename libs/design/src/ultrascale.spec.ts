@@ -7,6 +7,7 @@ import { placed, PRIO_SLOTS, prioFile, setBits } from '../../../test/support/ult
 import { zcu104, zu7 } from '../../../test/support/ultrascale.js';
 import { admitDesign, decodeShell, encodeShell, explainMove, formatBoardFile } from './index.js';
 import { decodeBuild, importBoard, parseBoardFile, relocatePartial } from './index.js';
+import { summariseBoard } from './index.js';
 
 const { cells, tiles } = ULTRASCALE_PLUS;
 const text = (name, content) => ({ name, bytes: Buffer.from(content) });
@@ -131,6 +132,36 @@ describeWith(['corpus'], "Vivado's UltraScale+ partials", () => {
     expect(forced).toMatchObject({ frameCount: 1086, cutsStaticRouting: true });
   });
 
+  test('a job with scan access may move between families, and one without may not', () => {
+    const zynq = { name: 'zynq.bit', bytes: corpusFile('prio/xc7z020/pr_0_gpio.bit') };
+    const places = [
+      {
+        shell: importBoard({ part: 'xc7z020', slots: [{ name: 'z', partial: zynq }] }).shell,
+        slot: 'z',
+      },
+      { shell: zcu104().shell, slot: 'pr_0' },
+    ];
+    const move = (...more) => {
+      const { builds } = admitDesign(
+        [zynq, prioFile('pr_0_gpio'), ...more],
+        places.map(({ shell }) => shell),
+      );
+      return explainMove(
+        builds.map(({ bytes }) => decodeBuild(bytes)),
+        ...places,
+      );
+    };
+    const scan = { stateClass: 'a'.repeat(64), bitCount: 64, warmUpCycles: 0 };
+    const manifest = JSON.stringify({
+      format: 'hotseat-instrumentation',
+      version: 1,
+      top: 'gpio',
+      scan,
+    });
+    expect(move(text('gpio.manifest.json', manifest))).toMatchObject({ legal: true, kind: 'scan' });
+    expect(move()).toMatchObject({ legal: false, reason: expect.stringMatching(/parts differ/) });
+  });
+
   describe('hard blocks', () => {
     const ram = site('RAMB18_X3Y126');
     const using = (...bits) => edited('pr_0_gpio', ({ frames }) => setBits(frames, bits));
@@ -211,7 +242,9 @@ test('UltraRAM that is in use is buried', () => {
     setBits(frames, bits);
     return fileOf('u.bit', emitPartial({ device: zu7, frames, mask }));
   };
-  const { shell } = importBoard({ part: 'xczu7ev', slots: [{ name: 'u', partial: build() }] });
+  const board = importBoard({ part: 'xczu7ev', slots: [{ name: 'u', partial: build() }] });
+  const { shell } = board;
+  expect(summariseBoard(board).caveats).toContainEqual(expect.stringMatching(/UltraRAM in slot u/));
   expect(admitDesign([build()], [shell]).preemptible).toBe(true);
   expect(admitDesign([build({ address: column.address + 6, offset: 99 })], [shell]).buried).toEqual(
     [expect.objectContaining({ kind: 'uram', site: 'column 114 of row 0' })],

@@ -79,6 +79,7 @@ async function show(board: BoardFile, options: JsonOption): Promise<void> {
       control: 'control' in driver ? driver.control.kind : null,
       saves: noSavesReason === null ? 'yes' : `no, because ${noSavesReason}`,
       silicon: unusual.join(', ') || 'as assumed',
+      beware: summary.caveats.join('; ') || null,
     });
     return `${heading}\n${table.toString()}`;
   });

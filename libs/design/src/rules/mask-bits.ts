@@ -160,6 +160,16 @@ export const MASK_BITS: SlotRules = {
     }
   },
 
+  caveats({ name, device, region }) {
+    const hasUram = regionColumns(device, region)
+      .filter(({ kind }) => kind === 'uram')
+      .some((column) => tilesOf(device, column).some(ownerOf(region)));
+    return [
+      "pushes are not checked for changes to the shell's routes through a slot",
+      ...(hasUram ? [`the UltraRAM in slot ${name} is not cleared between tenants`] : []),
+    ];
+  },
+
   reaches: ({ region }, { row, index }) =>
     region.columns.some((each) => each.row === row && each.column === index),
 

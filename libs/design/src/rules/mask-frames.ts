@@ -104,6 +104,8 @@ export const MASK_FRAMES: SlotRules = {
     );
   },
 
+  caveats: () => [],
+
   reaches: ({ mask }, column) => isOpen(mask, column),
 
   /**

@@ -41,6 +41,8 @@ export interface SlotRules {
   wholeMask(device: Device, mask: Frames): Frames;
   /** Throws unless the slot could be loaded and saved, with no harm to the shell. */
   checkSlot(slot: SlotParts): void;
+  /** What an operator should know that Hotseat does not guard in such a slot, each as a clause. */
+  caveats(slot: Slot): string[];
   /** Whether loading the slot writes to a column or resets it. */
   reaches(slot: { device: Device; region: Region; mask: Frames }, column: Column): boolean;
   /** Frames for a slot with no circuit and no state, in which the static design goes on working. */
