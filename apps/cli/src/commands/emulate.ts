@@ -40,12 +40,11 @@ async function dump(
   emulator: Emulator,
   { shell: { device } }: BoardFile,
 ): Promise<{ dump: string; frames: number; frameDigest: string }> {
-  const { Command, frameDigest, StreamWriter, writeBitstream } = await import('#bitstream');
+  const { emitPartial, frameDigest, writeBitstream } = await import('#bitstream');
   const frames = new Map(
     [...emulator.frames()].filter(([address]) => device.indexOf(address) < device.imageFrames),
   );
-  const stream = new StreamWriter(device).sync().command(Command.RCRC).idcode().frames(frames);
-  await writeOutput(path, writeBitstream({ words: stream.crc().desync().finish() }, 'bin'));
+  await writeOutput(path, writeBitstream({ words: emitPartial({ device, frames }) }, 'bin'));
   return { dump: path, frames: frames.size, frameDigest: frameDigest(frames) };
 }
 
