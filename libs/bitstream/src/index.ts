@@ -33,3 +33,4 @@ export { differingFrames } from './stream/repeats.js';
 export { Sections } from './stream/sections.js';
 export { StreamWriter } from './stream/writer.js';
 export { updateCrc } from './stream/crc.js';
+export * from './virtex2/index.js';

@@ -24,3 +24,5 @@ export { VIRTUAL_PART, VIRTUAL_SLOTS } from './virtual-part.js';
 export { VIRTUAL_ROUTING, type RoutingField } from './virtual-routing.js';
 export { SERIES7 } from './series7.js';
 export { ULTRASCALE, ULTRASCALE_PLUS } from './ultrascale.js';
+export * from './virtex2-parts.js';
+export * from './virtex2-protocol.js';
