@@ -47,3 +47,4 @@ export {
 export { formatManifest, parseManifest } from './manifest/manifest-file.js';
 export { SCAN_CONTROL, SCAN_REGISTER, type ScanManifest, scanSignature } from './manifest/scan.js';
 export { changingFrames } from './changing-frames.js';
+export * from './virtex2/index.js';
