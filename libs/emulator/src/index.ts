@@ -16,3 +16,4 @@ export { modelStockParts } from './models/stock.js';
 export { modelDevcfg } from './models/devcfg.js';
 export { modelFpgaManager } from './models/fpga-manager.js';
 export { modelHwicap } from './models/hwicap.js';
+export { Virtex2Chip } from './virtex2/chip.js';
