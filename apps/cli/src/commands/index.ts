@@ -27,6 +27,7 @@ import { register as simulate } from './simulate.js';
 import { register as bitstream } from './bitstream.js';
 import { register as state } from './state.js';
 import { register as device } from './device.js';
+import { register as virtex2 } from './virtex2.js';
 
 /** In the order of `--help`. Each loads its heavy libraries only when it runs. */
 export const commands = [
@@ -57,6 +58,7 @@ export const commands = [
   bitstream,
   state,
   device,
+  virtex2,
   doctor,
   completion,
 ];
