@@ -3,6 +3,7 @@ import { gunzipSync } from 'node:zlib';
 import { corpusFile, corpusPath, describeWith } from '../../../test/support/prerequisites.js';
 import { checkStream, emitPartial, frameDigest, frameEcc, hex32, maskFor } from './index.js';
 import { readBitstream, regionOfFrames, withEcc, writeBitstream } from './index.js';
+import { convertFile, inspectFile } from './index.js';
 import { decodeFile, refusal } from './streams.fixture.js';
 
 const read = (file) => readBitstream(corpusFile(file), file);
@@ -85,5 +86,15 @@ describeWith(['corpus'], 'vendor bitstreams', () => {
     expect(checkStream(words).crcChecked).toBe(true);
     words[words.lastIndexOf(0x30018001) + 1] ^= 1 << 28;
     expect(refusal(() => checkStream(words)).message).toMatch(/CRC .* does not match/);
+  });
+});
+
+describeWith(['corpus'], 'any family', () => {
+  test('a Virtex-II stream is inspected, and gets a header of its own part when converted', () => {
+    const bin = convertFile(corpusFile('torc/Virtex2UnitTest.reference.bit'), 'f', 'bin');
+    expect(inspectFile(convertFile(bin, 'f', 'bit'), 'f').facts).toMatchObject({
+      ...{ family: 'Virtex-II', part: 'xc2v40', frameCount: 404, crcChecked: true },
+      header: { part: '2v40' },
+    });
   });
 });

@@ -2,12 +2,13 @@
 import type { Buffer } from 'node:buffer';
 import type { BitstreamForm } from './forms/bitstream.js';
 import { expand, readExpanded } from './forms/read.js';
-import { writeBitstream } from './forms/write.js';
+import { madeUpHeader, writeBitstream } from './forms/write.js';
 import type { Dialect, FileFormat, Inspection } from './inspection.js';
 import { DEVICE_DIALECT } from './stream/inspect.js';
+import { VIRTEX2_DIALECT } from './virtex2/dialect.js';
 
 const FILE_FORMATS: readonly FileFormat[] = [];
-const OLDER_DIALECTS: readonly Dialect[] = [];
+const OLDER_DIALECTS: readonly Dialect[] = [VIRTEX2_DIALECT];
 
 const formatOf = (bytes: Buffer): FileFormat | undefined =>
   FILE_FORMATS.find((format) => format.claims(bytes));
@@ -39,7 +40,7 @@ export function convertFile(file: Uint8Array, name: string, form: BitstreamForm)
   const { bytes } = expand(file, name, { known: (head) => !!formatOf(head) });
   const foreign = formatOf(bytes)?.convert(bytes, name, form);
   if (foreign) return foreign;
-  const stream = readExpanded(bytes, name);
-  dialectOf(stream.words).check(stream.words, name);
-  return writeBitstream(stream, form);
+  const { header, words } = readExpanded(bytes, name);
+  const identity = dialectOf(words).check(words, name);
+  return writeBitstream({ header: header ?? madeUpHeader(identity), words }, form);
 }

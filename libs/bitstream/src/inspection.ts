@@ -22,11 +22,16 @@ export interface FileFormat {
   convert(bytes: Uint8Array, name: string, form: BitstreamForm): Uint8Array;
 }
 
+export interface StreamIdentity {
+  part?: string;
+  partial: boolean;
+}
+
 /** One generation's use of Xilinx's 32-bit packets: its registers, CRC and frame addresses. */
 export interface Dialect {
   /** From the stream's first packets alone. */
   claims(words: Uint32Array): boolean;
-  /** Throws unless the stream is whole and its CRCs match. */
-  check(words: Uint32Array, name: string): void;
+  /** Throws unless the stream is whole and its CRCs match. The answer is for making up a header. */
+  check(words: Uint32Array, name: string): StreamIdentity;
   inspect(words: Uint32Array, name: string): Inspection;
 }

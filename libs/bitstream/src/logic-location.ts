@@ -79,7 +79,7 @@ export function parseLogicLocations(bytes: Uint8Array, name: string): LogicLocat
   const fail: Fail = (problem) => {
     throw new HotseatError(
       'invalid-input',
-      `${name}, line ${line}: ${problem}. Use the file from write_bitstream -logic_location_file.`,
+      `${name}, line ${line}: ${problem}. Use the file from write_bitstream -logic_location_file, or bitgen -l.`,
     );
   };
   const unopened = `a logic location file starts with "Revision ${REVISION}"`;

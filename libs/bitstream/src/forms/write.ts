@@ -1,7 +1,6 @@
 import type { Buffer } from 'node:buffer';
-import { lookUpDevice } from '../devices/index.js';
-import { checkStream } from '../stream/check.js';
-import { decodeStream } from '../stream/decode.js';
+import type { StreamIdentity } from '../inspection.js';
+import { DEVICE_DIALECT } from '../stream/inspect.js';
 import { writeBitFile } from './bit.js';
 import type { BitHeader, Bitstream, BitstreamForm } from './bitstream.js';
 import { writeMcs } from './mcs.js';
@@ -9,12 +8,10 @@ import { bytesOf } from './raw.js';
 import { writeRbt } from './rbt.js';
 
 /** The date is fixed, so that equal streams give equal files. */
-function headerFor(words: Uint32Array): BitHeader {
-  const device = lookUpDevice(checkStream(words).idcode ?? 0);
-  const partial = device && decodeStream(words).partial;
+export function madeUpHeader({ part, partial }: StreamIdentity): BitHeader {
   return {
     design: `hotseat;UserID=0XFFFFFFFF${partial ? ';PARTIAL=TRUE' : ''}`,
-    part: device?.name.replace(/^xc/, '') ?? 'unknown',
+    part: part?.replace(/^xc(?=\d)/, '') ?? 'unknown',
     date: '1970/01/01',
     time: '00:00:00',
   };
@@ -25,7 +22,9 @@ export function writeBitstream(
   { header, words }: Pick<Bitstream, 'header' | 'words'>,
   form: BitstreamForm,
 ): Buffer {
-  if (form === 'bit') return writeBitFile(header ?? headerFor(words), bytesOf(words, 'bin'));
-  if (form === 'rbt') return writeRbt(header ?? headerFor(words), words);
+  const heading = (): BitHeader =>
+    header ?? madeUpHeader(DEVICE_DIALECT.check(words, 'the bitstream'));
+  if (form === 'bit') return writeBitFile(heading(), bytesOf(words, 'bin'));
+  if (form === 'rbt') return writeRbt(heading(), words);
   return form === 'mcs' ? writeMcs(bytesOf(words, 'bin')) : bytesOf(words, form);
 }

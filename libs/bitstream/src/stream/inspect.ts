@@ -84,7 +84,11 @@ function withoutGeometry(summary: StreamSummary, idcode: string, family: Family)
 
 /** It takes whatever no other dialect claims, and names a family that it does not know. */
 export const DEVICE_DIALECT: Omit<Dialect, 'claims'> = {
-  check: checkStream,
+  check(words, name) {
+    const packets = checkStream(words, name);
+    const device = lookUpDevice(packets.idcode ?? 0);
+    return { part: device?.name, partial: !!device && decodeChecked(words, name, packets).partial };
+  },
   inspect(words, name) {
     const packets = checkStream(words, name);
     const { idcode = 0 } = packets;

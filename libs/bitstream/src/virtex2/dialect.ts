@@ -47,6 +47,9 @@ function inspect(words: Uint32Array, name: string): Inspection {
 
 export const VIRTEX2_DIALECT: Dialect = {
   claims: namesVirtex2,
-  check: (words, name) => void decodeVirtex2(words, name),
+  check(words, name) {
+    const { device, partial } = decodeVirtex2(words, name);
+    return { part: device.name, partial };
+  },
   inspect,
 };
