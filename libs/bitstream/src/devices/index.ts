@@ -26,3 +26,5 @@ export { SERIES7 } from './series7.js';
 export { ULTRASCALE, ULTRASCALE_PLUS } from './ultrascale.js';
 export * from './virtex2-parts.js';
 export * from './virtex2-protocol.js';
+export * from './orca-modes.js';
+export * from './orca-parts.js';
