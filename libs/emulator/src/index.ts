@@ -17,3 +17,6 @@ export { modelDevcfg } from './models/devcfg.js';
 export { modelFpgaManager } from './models/fpga-manager.js';
 export { modelHwicap } from './models/hwicap.js';
 export { Virtex2Chip } from './virtex2/chip.js';
+export { OrcaChain } from './orca/chain.js';
+export { OrcaEmulator } from './orca/device.js';
+export type { OrcaSettings } from './orca/settings.js';
