@@ -25,6 +25,7 @@ import { register as verify } from './verify.js';
 import { register as emulate } from './emulate.js';
 import { register as simulate } from './simulate.js';
 import { register as bitstream } from './bitstream.js';
+import { register as orca } from './orca.js';
 import { register as state } from './state.js';
 import { register as device } from './device.js';
 import { register as virtex2 } from './virtex2.js';
@@ -56,6 +57,7 @@ export const commands = [
   simulate,
   emulate,
   bitstream,
+  orca,
   state,
   device,
   virtex2,
