@@ -34,5 +34,4 @@ export { Sections } from './stream/sections.js';
 export { StreamWriter } from './stream/writer.js';
 export { updateCrc } from './stream/crc.js';
 export * from './virtex2/index.js';
-export { foreignFormatOf } from './forms/foreign.js';
 export * from './orca/index.js';

@@ -4,10 +4,11 @@ import type { BitstreamForm } from './forms/bitstream.js';
 import { expand, readExpanded } from './forms/read.js';
 import { madeUpHeader, writeBitstream } from './forms/write.js';
 import type { Dialect, FileFormat, Inspection } from './inspection.js';
+import { ORCA_FORMAT } from './orca/format.js';
 import { DEVICE_DIALECT } from './stream/inspect.js';
 import { VIRTEX2_DIALECT } from './virtex2/dialect.js';
 
-const FILE_FORMATS: readonly FileFormat[] = [];
+const FILE_FORMATS: readonly FileFormat[] = [ORCA_FORMAT];
 const OLDER_DIALECTS: readonly Dialect[] = [VIRTEX2_DIALECT];
 
 const formatOf = (bytes: Buffer): FileFormat | undefined =>
@@ -19,8 +20,8 @@ const dialectOf = (words: Uint32Array): Omit<Dialect, 'claims'> =>
 /** Checks a file of any form and family, and says what it holds. `name` is only for messages. */
 export function inspectFile(file: Uint8Array, name: string): Inspection {
   const { bytes, gzipped } = expand(file, name, { known: (head) => !!formatOf(head) });
-  const foreign = formatOf(bytes)?.inspect(bytes, name);
-  if (foreign) return { ...foreign, facts: { ...foreign.facts, gzipped } };
+  const other = formatOf(bytes)?.inspect(bytes, name);
+  if (other) return { ...other, facts: { ...other.facts, gzipped } };
   const { form, header, words } = readExpanded(bytes, name);
   const { facts, lines } = dialectOf(words).inspect(words, name);
   return {
@@ -38,8 +39,8 @@ export function inspectFile(file: Uint8Array, name: string): Inspection {
 /** The same stream in another form, once it has been checked. */
 export function convertFile(file: Uint8Array, name: string, form: BitstreamForm): Uint8Array {
   const { bytes } = expand(file, name, { known: (head) => !!formatOf(head) });
-  const foreign = formatOf(bytes)?.convert(bytes, name, form);
-  if (foreign) return foreign;
+  const other = formatOf(bytes)?.convert(bytes, name, form);
+  if (other) return other;
   const { header, words } = readExpanded(bytes, name);
   const identity = dialectOf(words).check(words, name);
   return writeBitstream({ header: header ?? madeUpHeader(identity), words }, form);

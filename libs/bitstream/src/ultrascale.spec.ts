@@ -6,7 +6,7 @@ import { formatLogicLocations, framesWithWrongEcc, inspectFile, maskFor } from '
 import { optimizeStream, PAD_FRAME, parseDeviceFile, parseLogicLocations } from './index.js';
 import { readBitstream, readPackets, rectangle, Register, regionFrames } from './index.js';
 import { regionOfPartial, StreamWriter, ULTRASCALE, ULTRASCALE_PLUS } from './index.js';
-import { withMaskBits, writeBitstream } from './index.js';
+import { registerDevice, withMaskBits, writeBitstream } from './index.js';
 import { refusal } from './streams.fixture.js';
 
 const wordsOf = (file) => readBitstream(corpusFile(file), file).words;
@@ -86,6 +86,16 @@ describe('a stream for several dies', () => {
     expect(frameDigest(stream.mask)).toBe(frameDigest(mask));
   });
 
+  test('is read the same way on UltraScale', () => {
+    const { top, ...ku040 } = findDevice('xcku040').description;
+    const dies = [0x0390d093, 0x03902093].map((idcode, slr) => ({ idcode, slr }));
+    const names = { name: 'twodies', idcode: dies[0].idcode };
+    const device = registerDevice({ ...ku040, ...names, dies, top: [...top, ...top] });
+    const upper = new Map([[device.column(7, 3).address, new Uint32Array(123).fill(5)]]);
+    const { frames: read } = decodeStream(emitPartial({ device, frames: upper }));
+    expect([[...read.keys()], frameDigest(read)]).toEqual([[0x10040180], frameDigest(upper)]);
+  });
+
   const nested = (outer, inner) =>
     new StreamWriter(outer).begin().passOn(inner.begin().desync().finish()).desync().finish();
 
@@ -145,7 +155,7 @@ describeWith(['corpus'], 'UltraScale and UltraScale+ files', () => {
     );
     const between = device.rows[first.row].columns.slice(first.index, last.index + 1);
     const sites = (columns) => columns.filter(({ kind }) => kind !== 'interconnect');
-    // Vivado snaps a Pblock to whole pairs of columns, which takes the last from two of them.
+    // Vivado snaps each of these Pblocks to leave out its last column.
     expect(sites(own)).toEqual(sites(between).slice(0, sites(own).length));
     expect(sites(between).length - sites(own).length).toBe(1);
     expect(own).toEqual(expect.arrayContaining([dsp, bram]));

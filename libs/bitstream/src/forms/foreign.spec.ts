@@ -2,7 +2,8 @@ import { readdirSync } from 'node:fs';
 import { constants, gunzipSync } from 'node:zlib';
 import { bytesOf, LITERAL } from '../../../../test/support/orca-streams.js';
 import { corpusFile, corpusPath, describeWith } from '../../../../test/support/prerequisites.js';
-import { BITSTREAM_FORMS, foreignFormatOf, ORCA_FORMAT, writeBitstream } from '../index.js';
+import { BITSTREAM_FORMS, ORCA_FORMAT, writeBitstream } from '../index.js';
+import { foreignFormatOf } from './foreign.js';
 
 const hex = (digits) => Buffer.from(digits.replaceAll(' ', ''), 'hex');
 const text = (characters) => Buffer.from(characters, 'latin1');

@@ -2,10 +2,13 @@ import { Buffer } from 'node:buffer';
 import { constants, gunzipSync } from 'node:zlib';
 import { decodeText } from '#document';
 import { HotseatError, messageOf } from '#errors';
+import { isOrcaFile } from '../orca/file.js';
 import { isPack } from '../pack.js';
 import { cutShort, damaged, refusePlaceholder } from '../problems.js';
+import { USE_A_SUPPORTED_FAMILY } from '../stream/other-families.js';
 import { isBit, readBitFile } from './bit.js';
 import type { Bitstream } from './bitstream.js';
+import { foreignFormatOf } from './foreign.js';
 import { MAX_BITSTREAM_BYTES, MAX_STREAM_BYTES, tooLarge } from './limits.js';
 import { isMcs, readMcs } from './mcs.js';
 import { findSync, notABitstream, readRaw } from './raw.js';
@@ -27,6 +30,16 @@ const startsWith = (bytes: Buffer, ...prefix: number[]): boolean =>
 const withoutBom = (bytes: Buffer): Buffer =>
   startsWith(bytes, 0xef, 0xbb, 0xbf) ? bytes.subarray(3) : bytes;
 
+/** A Versal image holds the sync word, and any large file may by chance, so this comes before the search. */
+function refuseOthers(bytes: Buffer, name: string): void {
+  const refuse = (message: string): never => {
+    throw new HotseatError('unsupported', `${name} is ${message} ${USE_A_SUPPORTED_FAMILY}`);
+  };
+  const foreign = foreignFormatOf(bytes);
+  if (foreign) refuse(`${foreign}, which is not supported.`);
+  if (isOrcaFile(bytes)) refuse('an ORCA Series 4 stream, which only `hotseat orca` can use.');
+}
+
 function kindOf(bytes: Buffer, name: string): keyof typeof LIMITS {
   refusePlaceholder(bytes, name);
   if (isPack(bytes)) {
@@ -36,6 +49,7 @@ function kindOf(bytes: Buffer, name: string): keyof typeof LIMITS {
     );
   }
   if (isBit(bytes)) return 'bit';
+  refuseOthers(bytes, name);
   const head = withoutBom(bytes).toString('latin1', 0, 1024);
   if (isRbt(head)) return 'rbt';
   if (isMcs(head)) return 'mcs';

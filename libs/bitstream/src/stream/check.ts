@@ -19,7 +19,7 @@ export interface StreamSummary {
 }
 
 /** Up to Virtex-II and Spartan-3, IDCODE was the register that is now COR1. */
-const OLD_IDCODE_REGISTER = Register.COR1;
+const IDCODE_REGISTERS: number[] = [Register.IDCODE, Register.COR1];
 const MAX_COMMAND = 31;
 
 const namesOf = (table: Record<string, number>) =>
@@ -36,7 +36,7 @@ function tally(counts: Counts, names: Map<number, string>, value: number): void 
 function refuseUnreadable({ register, data }: Packet, summary: StreamSummary, name: string): void {
   const value = data[0];
   const opening = summary.idcode === undefined;
-  const family = opening && register === OLD_IDCODE_REGISTER ? otherFamilyOf(value) : undefined;
+  const family = opening && IDCODE_REGISTERS.includes(register) ? otherFamilyOf(value) : undefined;
   if (family) throw unsupportedFamily(name, family, value);
 
   const decrypts = register === Register.CTL0 && value & Ctl0.DECRYPT;

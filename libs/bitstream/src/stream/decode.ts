@@ -5,7 +5,6 @@ import { maskBetween } from '../mask.js';
 import { damaged } from '../problems.js';
 import { checkStream, type StreamSummary } from './check.js';
 import { FramePipeline } from './frame-pipeline.js';
-import { otherFamilyOf, unsupportedFamily } from './other-families.js';
 import { readPackets } from './packets.js';
 
 /** Its frames are views of the stream's words, and several addresses may share one: copy to edit. */
@@ -27,12 +26,6 @@ export interface DecodedStream {
   /** Whether it leaves some of the part's logic frames unwritten. */
   partial: boolean;
   packets: StreamSummary;
-}
-
-function deviceFor(idcode: number, name: string): Device {
-  const family = otherFamilyOf(idcode);
-  if (family) throw unsupportedFamily(name, family, idcode);
-  return findDevice(idcode);
 }
 
 /** Feeds each die's packets to a pipeline of its own. */
@@ -70,7 +63,7 @@ export function decodeChecked(
       `${name} writes no IDCODE, so no part would accept frames from it. Generate it again.`,
     );
   }
-  const device = deviceFor(idcode, name);
+  const device = findDevice(idcode);
 
   const frames: Frames = new Map();
   const earlier = new Map<number, Uint32Array[]>();
