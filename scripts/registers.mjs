@@ -2,8 +2,8 @@
 // fails if a file differs from them.
 import fs from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import * as prettier from 'prettier';
 import * as maps from '../dist/libs/registers/src/index.js';
+import { table, withTables, writeOrCheck } from './generated-files.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -37,11 +37,6 @@ const header = (...groups) =>
     .map((lines) => `${lines.join('\n')}\n`)
     .join('\n');
 
-const table = (titles, rows) =>
-  [titles, titles.map(() => '-'), ...rows]
-    .map((cells) => `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`)
-    .join('\n');
-
 const registerTable = (rows) =>
   table(
     ['Offset', 'Name', 'Access', 'Meaning'],
@@ -65,17 +60,6 @@ const fieldTable = (fields) =>
       meaning,
     ]),
   );
-
-/** The page, with each table put between `<!-- registers:NAME -->` and `<!-- /registers -->`. */
-async function withTables(page, tables) {
-  let text = fs.readFileSync(page, 'utf8');
-  for (const [name, body] of Object.entries(tables)) {
-    const place = new RegExp(`(<!-- registers:${name} -->)[^]*?(<!-- /registers -->)`);
-    if (!place.test(text)) throw new Error(`${page} has no place marked registers:${name}.`);
-    text = text.replace(place, (_, opening, closing) => `${opening}\n\n${body}\n\n${closing}`);
-  }
-  return prettier.format(text, { ...(await prettier.resolveConfig(page)), filepath: page });
-}
 
 const files = {
   'rtl/include/hotseat_shell_registers.vh': header(
@@ -106,13 +90,7 @@ if (maps.CONTROLLER_REGISTERS) {
   pages['docs/controller.md'] = { controller: registerTable(maps.CONTROLLER_REGISTERS) };
 }
 for (const [page, tables] of Object.entries(pages)) {
-  if (fs.existsSync(page)) files[page] = await withTables(page, tables);
+  if (fs.existsSync(page)) files[page] = await withTables(page, 'registers', tables);
 }
 
-for (const [file, text] of Object.entries(files)) {
-  if (fs.existsSync(file) && fs.readFileSync(file, 'utf8') === text) continue;
-  if (process.argv.includes('--check')) {
-    console.error(`${file} differs from libs/registers. Run "npm run registers" and commit it.`);
-    process.exitCode = 1;
-  } else fs.writeFileSync(file, text);
-}
+writeOrCheck(files, { source: 'libs/registers', script: 'registers' });

@@ -28,3 +28,4 @@ export * from './virtex2-parts.js';
 export * from './virtex2-protocol.js';
 export * from './orca-modes.js';
 export * from './orca-parts.js';
+export { familySupport, FEATURES } from './support.js';
