@@ -1,8 +1,10 @@
-import { commands } from './commands/index.js';
+import { loadAddedDevices } from './added-devices.js';
+import { registerCommands } from './commands/index.js';
 import { createProgram, runProgram } from './program.js';
 
 const program = createProgram('hotseat').description(
   'Share FPGAs as an operating system shares CPUs.',
 );
-for (const register of commands) register(program);
+program.hook('preAction', loadAddedDevices);
+await registerCommands(program, process.argv.at(2));
 await runProgram(program);

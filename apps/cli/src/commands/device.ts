@@ -3,7 +3,7 @@ import path from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
 import type { Device } from '#bitstream';
 import { HotseatError } from '#errors';
-import { devicesFolder, loadAddedDevices } from '../added-devices.js';
+import { devicesFolder } from '../added-devices.js';
 import { readInput, writeOutput } from '../files.js';
 import { report, type JsonOption } from '../output.js';
 
@@ -88,7 +88,6 @@ function columnList(text: string): number[] {
 }
 
 export function register(program: Command): void {
-  program.hook('preAction', loadAddedDevices);
   const device = program.command('device').description('List FPGA parts, and add new ones');
   device
     .command('list')

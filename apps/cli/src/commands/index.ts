@@ -1,66 +1,44 @@
-import { register as demo } from './demo.js';
-import { register as dev } from './dev.js';
-import { register as serve } from './serve.js';
-import { register as migrate } from './migrate.js';
-import { register as agent } from './agent.js';
-import { register as certs } from './certs.js';
-import { register as tenant } from './tenant.js';
-import { register as token } from './token.js';
-import { register as priorityClass } from './class.js';
-import { register as usage } from './usage.js';
-import { register as audit } from './audit.js';
-import { register as whoami } from './whoami.js';
-import { register as board } from './board.js';
-import { register as pool } from './pool.js';
-import { register as build } from './build.js';
-import { register as instrument } from './instrument.js';
-import { register as design } from './design.js';
-import { register as job } from './job.js';
-import { register as snapshot } from './snapshot.js';
-import { register as slot } from './slot.js';
-import { register as context } from './context.js';
-import { register as doctor } from './doctor.js';
-import { register as completion } from './completion.js';
-import { register as verify } from './verify.js';
-import { register as emulate } from './emulate.js';
-import { register as simulate } from './simulate.js';
-import { register as bitstream } from './bitstream.js';
-import { register as orca } from './orca.js';
-import { register as state } from './state.js';
-import { register as device } from './device.js';
-import { register as virtex2 } from './virtex2.js';
+import type { Command } from 'commander';
+
+type Load = () => Promise<{ register: (program: Command) => void }>;
 
 /** In the order of `--help`. Each loads its heavy libraries only when it runs. */
-export const commands = [
-  demo,
-  dev,
-  serve,
-  migrate,
-  agent,
-  certs,
-  tenant,
-  token,
-  priorityClass,
-  usage,
-  audit,
-  context,
-  whoami,
-  board,
-  slot,
-  pool,
-  build,
-  instrument,
-  design,
-  job,
-  snapshot,
-  verify,
-  simulate,
-  emulate,
-  bitstream,
-  orca,
-  state,
-  device,
-  virtex2,
-  doctor,
-  completion,
-];
+const COMMANDS: Record<string, Load> = {
+  demo: () => import('./demo.js'),
+  dev: () => import('./dev.js'),
+  serve: () => import('./serve.js'),
+  migrate: () => import('./migrate.js'),
+  agent: () => import('./agent.js'),
+  certs: () => import('./certs.js'),
+  tenant: () => import('./tenant.js'),
+  token: () => import('./token.js'),
+  class: () => import('./class.js'),
+  usage: () => import('./usage.js'),
+  audit: () => import('./audit.js'),
+  context: () => import('./context.js'),
+  whoami: () => import('./whoami.js'),
+  board: () => import('./board.js'),
+  slot: () => import('./slot.js'),
+  pool: () => import('./pool.js'),
+  build: () => import('./build.js'),
+  instrument: () => import('./instrument.js'),
+  design: () => import('./design.js'),
+  job: () => import('./job.js'),
+  snapshot: () => import('./snapshot.js'),
+  verify: () => import('./verify.js'),
+  simulate: () => import('./simulate.js'),
+  emulate: () => import('./emulate.js'),
+  bitstream: () => import('./bitstream.js'),
+  state: () => import('./state.js'),
+  device: () => import('./device.js'),
+  virtex2: () => import('./virtex2.js'),
+  orca: () => import('./orca.js'),
+  doctor: () => import('./doctor.js'),
+  completion: () => import('./completion.js'),
+};
+
+/** Adds the command that `word` names, or else all: help, suggestions and completion need them. */
+export async function registerCommands(program: Command, word = ''): Promise<void> {
+  const loads = Object.hasOwn(COMMANDS, word) ? [COMMANDS[word]] : Object.values(COMMANDS);
+  for (const { register } of await Promise.all(loads.map((load) => load()))) register(program);
+}
