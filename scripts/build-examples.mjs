@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { messageOf } from '#errors';
 import { implement, synthesize } from '#netlist';
+import { optimiseOnlyHotWasm } from '../dist/apps/cli/src/hdl/wasm-tiering.js';
 
 const STEPS = {
   async synthesize({ files, top, params }) {
@@ -13,6 +14,7 @@ const STEPS = {
     implement(fs.readFileSync(netlist, 'utf8'), undefined, { state }).bytes,
 };
 
+optimiseOnlyHotWasm();
 const [step, tasks] = process.argv.slice(2);
 for (const task of JSON.parse(tasks)) {
   const { name, output } = task;

@@ -6,6 +6,7 @@ import type { Shell } from '#design';
 import { HotseatError } from '#errors';
 import type { SourceFile } from '#netlist';
 import { readInput } from '../files.js';
+import { optimiseOnlyHotWasm } from './wasm-tiering.js';
 
 export interface SourceFlags {
   top: string;
@@ -97,5 +98,6 @@ export async function netlistOf(
   const structural = flags.netlist ?? VIVADO_NETLIST.test(first.text.slice(0, HEADER_LENGTH));
   const keepEncoding = flags.stateRegister !== undefined;
   const options = { sources, top, params, findFile, onProgress, structural, keepEncoding };
+  optimiseOnlyHotWasm();
   return shell ? synthesizeToFit(options, shell) : synthesize(options);
 }
