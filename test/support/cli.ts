@@ -9,10 +9,16 @@ export const HOTSEAT = installedPath('bin/hotseat.js');
 /** A folder that never exists, so that a developer's saved contexts play no part. */
 const NO_CONFIG = { XDG_CONFIG_HOME: path.join(os.devNull, 'config'), HOTSEAT_CONTEXT: '' };
 
+/** Node would parse these certificates at every start, and the tests talk only to loopback. */
+export const NO_EXTRA_ROOTS = { NODE_EXTRA_CA_CERTS: undefined };
+
 /** Runs the built command. `json` is its standard output, parsed. */
 export const hotseat = (args, env = {}) =>
   new Promise((resolve) => {
-    const options = { env: { ...process.env, ...NO_CONFIG, ...env }, maxBuffer: 1 << 26 };
+    const options = {
+      env: { ...process.env, ...NO_CONFIG, ...NO_EXTRA_ROOTS, ...env },
+      maxBuffer: 1 << 26,
+    };
     execFile(process.execPath, [HOTSEAT, ...args], options, (error, stdout, stderr) =>
       resolve({
         code: error ? error.code : 0,

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AdminClient, HotseatClient } from '#sdk';
-import { hotseat, HOTSEAT } from './cli.js';
+import { hotseat, HOTSEAT, NO_EXTRA_ROOTS } from './cli.js';
 
 /** So that a developer's own services are never touched. */
 const ISOLATED = { DATABASE_URL: '', REDIS_URL: '', HOTSEAT_ADMIN_TOKEN: '', HOTSEAT_LOG: '' };
@@ -36,7 +36,7 @@ export function commandOf(pid) {
   }
 }
 
-function unlessEnded(error) {
+export function unlessEnded(error) {
   if (error.code !== 'refused') throw error;
 }
 
@@ -44,7 +44,7 @@ function unlessEnded(error) {
 export async function startStack({ boards = [], data = undefined, env = {} } = {}) {
   const args = ['dev', '--ports', 'auto', '--json', ...boards.flatMap((file) => ['--board', file])];
   const child = spawn(process.execPath, [HOTSEAT, ...args, ...(data ? ['--data', data] : [])], {
-    env: { ...process.env, ...ISOLATED, ...env },
+    env: { ...process.env, ...ISOLATED, ...NO_EXTRA_ROOTS, ...env },
   });
   let log = '';
   child.stderr.on('data', (text) => (log += text));
