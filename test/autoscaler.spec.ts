@@ -3,7 +3,7 @@ import { lfsr, shaChain } from '#examples';
 import { AutoscalerClient } from '#sdk';
 import { scratchFolder } from './support/cli.js';
 import { childrenOf, commandOf, eventOfKind, eventually, halves } from './support/stack.js';
-import { historyOf, startStack } from './support/stack.js';
+import { historyOf, startStack, unlessEnded } from './support/stack.js';
 
 const scratch = scratchFolder();
 const QUICK = { scaleUpAfterSeconds: 0, scaleDownAfterSeconds: 0.5, cooldownSeconds: 0 };
@@ -13,6 +13,7 @@ if [ -e "fail-$HOTSEAT_ACTION" ]; then echo "the power strip is not answering" >
 for i in $(seq 300); do [ -e stall ] && sleep 0.1; done
 exit 0`;
 let stack, scaler, client, tenantCli;
+const unfinished = new Set();
 
 const decisions = async (pool) => (await scaler.listDecisions({ pool })).reverse();
 const actions = async (pool) => (await decisions(pool)).map(({ action }) => action);
@@ -34,10 +35,12 @@ async function begin(example, seed, priority) {
   const params = { seed, count: example === lfsr ? 5000 : 20 };
   const [writes, reads] = halves(example.steps(params));
   const session = await client.openSession({ design: example.name, priority });
+  unfinished.add(session.id);
   await session.call([...writes, { run: { cycles: 300 } }]);
   const finish = async () => {
     expect(await session.call(reads)).toEqual(example.expected(params));
     await session.close();
+    unfinished.delete(session.id);
   };
   return { id: session.id, finish };
 }
@@ -64,6 +67,14 @@ beforeAll(async () => {
   scaler = new AutoscalerClient({ url: stack.grpc, token: stack.adminToken });
   ({ client, cli: tenantCli } = await stack.tenant('alice'));
   for (const example of [lfsr, shaChain]) await client.pushDesign(example.name, example.package);
+});
+// A test that fails leaves its sessions in their slots, for which the next would wait in vain.
+afterEach(async () => {
+  if (unfinished.size === 0) return;
+  // Its pool would also go on holding a slot for urgent work.
+  await scaler.setPool('default', { headroomSlots: 0, minBoards: 0, maxBoards: 0, dryRun: false });
+  for (const id of unfinished) await client.cancel(id).catch(unlessEnded);
+  unfinished.clear();
 });
 afterAll(async () => {
   scaler?.close();
