@@ -13,23 +13,17 @@ import {
   type Gates,
 } from '../../circuit/index.js';
 import { HIGH, LOW, type Net } from '../../netlist.js';
+import { halvesOf } from '../reveal/block-ram.js';
+import { SIDES, type Letter } from '../scan/ram-ports.js';
 import { resynchronise, type Resync } from './resync.js';
 
-const PINS = {
-  A: { enable: 'ENARDEN', write: 'WEA', address: 'ADDRARDADDR', data: 'DIADI', parity: 'DIPADIP' },
-  B: {
-    enable: 'ENBWREN',
-    write: 'WEBWE',
-    address: 'ADDRBWRADDR',
-    data: 'DIBDI',
-    parity: 'DIPBDIP',
-  },
-};
-const OUTPUTS = { A: ['DOADO', 'DOPADOP'], B: ['DOBDO', 'DOPBDOP'] };
-const IDLE = ['REGCEAREGCE', 'REGCEB', 'RSTRAMARSTRAM', 'RSTRAMB', 'RSTREGARSTREG', 'RSTREGB'];
+const IDLE = (['registerEnable', 'reset', 'registerReset'] as const).flatMap((pin) => [
+  SIDES.A[pin],
+  SIDES.B[pin],
+]);
+/** Places in a side's lists of pins. */
+const [DATA, PARITY] = [0, 1];
 const HALF = { dataPins: 16, width: 18, addressBits: 14 };
-
-type Letter = keyof typeof PINS;
 
 interface Word {
   data: Net[];
@@ -44,7 +38,6 @@ interface Access extends Word {
   lanes: Net[];
 }
 
-const halvesOf = ({ type }: Cell): number => (type === 'RAMB36E1' ? 2 : 1);
 const addressBitsOf = (ram: Cell): number => HALF.addressBits + halvesOf(ram) - 1;
 /** The address bits below a row of this width. */
 const offsetOf = (width: number): number => Math.floor(Math.log2(width));
@@ -56,9 +49,9 @@ function writersOf(gates: Gates, ram: Cell): Access[] {
   const letters: Letter[] = textOf(ram, 'RAM_MODE', 'TDP') === 'SDP' ? ['B'] : ['A', 'B'];
   return letters
     .map((letter): Access => {
-      const pins = PINS[letter];
+      const pins = SIDES[letter];
       const width = Number(numberOf(ram, `WRITE_WIDTH_${letter}`));
-      const sides = isWide(ram, width) ? [PINS.A, PINS.B] : [pins];
+      const sides = isWide(ram, width) ? [SIDES.A, SIDES.B] : [pins];
       return {
         letter,
         width,
@@ -66,8 +59,8 @@ function writersOf(gates: Gates, ram: Cell): Access[] {
         lanes: busOf(ram, pins.write, 2 * halves * sides.length).map((net) =>
           gates.and(net, pinOf(ram, pins.enable)),
         ),
-        data: sides.flatMap(({ data }) => busOf(ram, data, HALF.dataPins * halves)),
-        parity: sides.flatMap(({ parity }) => busOf(ram, parity, 2 * halves)),
+        data: sides.flatMap((side) => busOf(ram, side.pins.in[DATA], HALF.dataPins * halves)),
+        parity: sides.flatMap((side) => busOf(ram, side.pins.in[PARITY], 2 * halves)),
       };
     })
     .filter(({ width, lanes }) => width > 0 && lanes.some((net) => net !== LOW))
@@ -89,7 +82,7 @@ function copyOf(
   const parameters: Cell['parameters'] = Object.fromEntries(contents);
   const clock = circuit.port('ap_clk')?.nets;
   const pins: Cell['pins'] = { CLKARDCLK: clock, CLKBWRCLK: clock };
-  for (const pin of [...IDLE, PINS.A.enable, PINS.B.enable]) pins[pin] = [LOW];
+  for (const pin of [...IDLE, SIDES.A.enable, SIDES.B.enable]) pins[pin] = [LOW];
   pins.WEA = constant(0, 2 * halves);
   pins.WEBWE = constant(0, 4 * halves);
   parameters.RAM_MODE = wide ? 'SDP' : 'TDP';
@@ -97,14 +90,17 @@ function copyOf(
   const addressed = (address: Net[]): Net[] => [...address, ...(halves === 2 ? [HIGH] : [])];
 
   accesses.forEach(({ letter, width, address, lanes, data, parity }, index) => {
-    const own = PINS[letter];
+    const own = SIDES[letter];
     parameters[`WRITE_WIDTH_${letter}`] = digitsOf(width, 32);
     pins[own.enable] = [index === 0 && !wide ? HIGH : gates.or(...lanes)];
     pins[own.address] = addressed(address);
     pins[own.write] = pins[own.write]?.map((_, lane) => lanes.at(lane) ?? LOW);
-    (wide ? [PINS.A, PINS.B] : [own]).forEach((side, at) => {
-      pins[side.data] = data.slice(at * HALF.dataPins * halves, (at + 1) * HALF.dataPins * halves);
-      pins[side.parity] = parity.slice(at * 2 * halves, (at + 1) * 2 * halves);
+    (wide ? [SIDES.A, SIDES.B] : [own]).forEach((side, at) => {
+      pins[side.pins.in[DATA]] = data.slice(
+        at * HALF.dataPins * halves,
+        (at + 1) * HALF.dataPins * halves,
+      );
+      pins[side.pins.in[PARITY]] = parity.slice(at * 2 * halves, (at + 1) * 2 * halves);
     });
   });
   const readers: Letter[] = wide ? ['A', 'B'] : [accesses[0].letter];
@@ -114,8 +110,10 @@ function copyOf(
     pins.ADDRARDADDR = addressed(accesses[0].address);
   }
   const outputs = (kind: number, width: number): Net[] =>
-    readers.flatMap((letter) => (pins[OUTPUTS[letter][kind]] = circuit.newBus(width * halves)));
-  const word = { data: outputs(0, HALF.dataPins), parity: outputs(1, 2) };
+    readers.flatMap(
+      (letter) => (pins[SIDES[letter].pins.out[kind]] = circuit.newBus(width * halves)),
+    );
+  const word = { data: outputs(DATA, HALF.dataPins), parity: outputs(PARITY, 2) };
   circuit.add({ name: ADDED + name, type: ram.type, parameters, pins });
   return word;
 }
