@@ -86,7 +86,7 @@ export class Gates {
   /** Whether a bus holds `value`. */
   equals(bus: readonly Net[], value: bigint | number): Net {
     const wanted = constant(value, bus.length);
-    const parts = groupsOf(bus).map((nets, group) =>
+    const parts = chunksOf(bus, LUT_INPUTS).map((nets, group) =>
       this.lut(nets, (...levels) =>
         levels.every((level, bit) => level === (wanted[group * LUT_INPUTS + bit] === HIGH)),
       ),
@@ -131,15 +131,15 @@ export class Gates {
   #tree(nets: Net[], value: (...levels: boolean[]) => boolean): Net {
     if (nets.length <= LUT_INPUTS) return this.lut(nets, value);
     return this.#tree(
-      groupsOf(nets).map((group) => this.lut(group, value)),
+      chunksOf(nets, LUT_INPUTS).map((group) => this.lut(group, value)),
       value,
     );
   }
 }
 
-const groupsOf = (nets: readonly Net[]): Net[][] =>
-  Array.from({ length: Math.ceil(nets.length / LUT_INPUTS) }, (_, group) =>
-    nets.slice(group * LUT_INPUTS, (group + 1) * LUT_INPUTS),
+export const chunksOf = <T>(items: readonly T[], size: number): T[][] =>
+  Array.from({ length: Math.ceil(items.length / size) }, (_, at) =>
+    items.slice(at * size, (at + 1) * size),
   );
 
 export const constant = (value: bigint | number, width: number): Net[] =>

@@ -1,6 +1,6 @@
-import { pinOf, type Cell } from '../../circuit/index.js';
+import { chunksOf, pinOf, type Cell } from '../../circuit/index.js';
 import { HIGH, LOW, type Net } from '../../netlist.js';
-import { chunksOf, WORD_BITS, type Tour, type Turn } from './tour.js';
+import { WORD_BITS, type Tour, type Turn } from './tour.js';
 
 export type ScanStyle = 'shift' | 'mux';
 

@@ -1,6 +1,6 @@
 // The tree of capture and restore nodes, after Vu et al., "A Tree-Based Checkpointing Architecture
 // for the Dependability of FPGA Computing". A tour passes each leaf's words in turn.
-import { constant, type Cell, type Gates } from '../../circuit/index.js';
+import { chunksOf, constant, type Cell, type Gates } from '../../circuit/index.js';
 import { HIGH, LOW, type Net } from '../../netlist.js';
 
 export const WORD_BITS = 32;
@@ -40,11 +40,6 @@ export interface Turn {
 
 export const pathOf = ({ name }: Cell): string =>
   /^(.*)[./]/.exec(name.replace(/\.\d+\.\d+.*$/, ''))?.[1] ?? '';
-
-export const chunksOf = <T>(items: readonly T[], size: number): T[][] =>
-  Array.from({ length: Math.ceil(items.length / size) }, (_, at) =>
-    items.slice(at * size, (at + 1) * size),
-  );
 
 export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): [string, T[]][] {
   const groups = new Map<string, T[]>();
