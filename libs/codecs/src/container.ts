@@ -1,9 +1,9 @@
 // A compressed file: "HSZ", a version, the codec and its version, the original's length and the
 // start of its SHA-256, the payload, and a check of all that.
 import { Buffer } from 'node:buffer';
-import { createHash } from 'node:crypto';
 import { hasCode, HotseatError, messageOf } from '#errors';
 import type { Codec, CodecAids } from './codec.js';
+import { digestOf } from './digest.js';
 import { CODECS } from './list.js';
 import { ByteReader, malformed, writeVarints } from './varints.js';
 import { loadZstd, ZSTD } from './zstd.js';
@@ -14,9 +14,6 @@ const DIGEST_BYTES = 8;
 /** Damage is found before any decoder runs, and so before it can cost time or memory. */
 const CHECK_BYTES = 4;
 export const MAX_PLAIN_BYTES = 512 * 2 ** 20;
-
-const digestOf = (bytes: Uint8Array, length: number): Buffer =>
-  createHash('sha256').update(bytes).digest().subarray(0, length);
 
 function findCodec(name: string): Codec {
   const codec = CODECS.find((each) => each.name === name.toLowerCase());

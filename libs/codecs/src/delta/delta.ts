@@ -1,8 +1,8 @@
 // A snapshot, given an earlier one of the same job. docs/snapshots.md gives the layout.
 import { Buffer } from 'node:buffer';
-import { createHash } from 'node:crypto';
 import { decodeSnapshot, encodeSnapshot } from '#context';
 import { hasCode, HotseatError, messageOf } from '#errors';
+import { digestOf } from '../digest.js';
 import { ByteReader, malformed, writeVarints } from '../varints.js';
 import { DIRTY_NIBBLES, DIRTY_WORDS, GLOBAL_CACHE, LOCAL_CACHES } from './dirty.js';
 import { DRIFT } from './drift.js';
@@ -18,9 +18,6 @@ const MAX_PROGRESS_BYTES = 2 ** 20;
 /** A method's place here is its number in the format. */
 export const METHODS = [DIRTY_WORDS, DIRTY_NIBBLES, LOCAL_CACHES, GLOBAL_CACHE, DRIFT];
 
-const digestOf = (bytes: Uint8Array, length = DIGEST_BYTES): Buffer =>
-  createHash('sha256').update(bytes).digest().subarray(0, length);
-
 /** One delta by each method, or none if `next` cannot be told from `base`. Both are snapshots. */
 export function deltasOf(
   base: Uint8Array,
@@ -34,7 +31,7 @@ export function deltasOf(
   const words = [toWords(from, count), toWords(to, count)];
   const shift = findShift(words[0], words[1]);
   const [before, after] = words.map((each) => shiftUp(each, shift));
-  const digests = [digestOf(base), digestOf(next)];
+  const digests = [digestOf(base, DIGEST_BYTES), digestOf(next, DIGEST_BYTES)];
   return METHODS.map((method, id) => {
     const body = Buffer.concat([
       MAGIC,
@@ -83,7 +80,7 @@ function open(delta: Uint8Array) {
 export function applyDelta(base: Uint8Array | undefined, delta: Uint8Array): Uint8Array {
   try {
     const { method, shift, progressBytes, baseDigest, digest, payload } = open(delta);
-    if (!base || !digestOf(base).equals(baseDigest)) {
+    if (!base || !digestOf(base, DIGEST_BYTES).equals(baseDigest)) {
       const fault = base ? 'and another was given' : 'which is missing';
       throw malformed(`its base is snapshot ${baseDigest.toString('hex')}, ${fault}`);
     }
@@ -91,7 +88,7 @@ export function applyDelta(base: Uint8Array | undefined, delta: Uint8Array): Uin
     const before = shiftUp(toWords(from, wordCount(from, progressBytes)), shift);
     const after = shiftDown(method.decode(before, payload), shift);
     const next = encodeSnapshot(fromWords(after, from, progressBytes));
-    if (digestOf(next).equals(digest)) return next;
+    if (digestOf(next, DIGEST_BYTES).equals(digest)) return next;
     throw malformed('it does not give the snapshot that was saved');
   } catch (cause) {
     if (hasCode(cause, 'unsupported')) throw cause;
