@@ -2,9 +2,10 @@ import { EventEmitter, once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { MAX_DESIGN_BYTES } from '#design';
+import { hostTime } from '#drivers/open';
 import { type ErrorCode, hasCode, HotseatError, messageOf } from '#errors';
 import { connectReplicas, FleetServiceDefinition, type ServiceClient, type wire } from '#protocol';
-import { type Lease, monotonicNow } from './lease.js';
+import type { Lease } from './lease.js';
 import type { SlotWorker } from './slot-worker.js';
 
 const CALL_TIMEOUT_MS = 10_000;
@@ -74,7 +75,7 @@ export class FleetLink {
       this.urgent = new AbortController();
       let sentAt = 0;
       const reply = await this.persist(() => {
-        sentAt = monotonicNow();
+        sentAt = hostTime();
         return this.report(registration.instanceId, workers, false);
       }).catch((error: unknown) => {
         if (!(error instanceof HotseatError)) throw error;
@@ -89,7 +90,7 @@ export class FleetLink {
       await lease.renew(sentAt + reply.leaseMs);
       this.leaseMs = reply.leaseMs || this.leaseMs;
       const interval = Math.min(this.intervalMs, this.leaseMs * LEASE_SHARE.interval);
-      const rest = Math.max(0, sentAt + interval - monotonicNow());
+      const rest = Math.max(0, sentAt + interval - hostTime());
       await sleep(rest, null, { signal: this.urgent.signal }).catch(() => undefined);
     }
   }

@@ -1,12 +1,9 @@
 import type { Logger } from 'pino';
 import type { Board } from '#board';
+import { hostTime } from '#drivers/open';
 
-const NANOSECONDS_PER_MS = 1e6;
 /** `setTimeout` takes anything longer as 1. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
-
-/** In milliseconds, on the clock that the board's watchdog keeps. */
-export const monotonicNow = (): number => Number(process.hrtime.bigint()) / NANOSECONDS_PER_MS;
 
 /** The right to run clocks. The board enforces it, so it ends even if this process is frozen. */
 export class Lease {
@@ -25,7 +22,7 @@ export class Lease {
 
   async renew(deadline: number): Promise<void> {
     await this.board.armWatchdog(deadline);
-    const left = deadline - monotonicNow();
+    const left = deadline - hostTime();
     if (left <= 0) return;
     if (this.lapsed) this.logger.info('the lease is renewed');
     this.lapsed = false;

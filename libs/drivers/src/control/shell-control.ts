@@ -4,10 +4,11 @@ import { hex32 } from '#bitstream/devices';
 import type { RegisterBus, ShellControl } from '#board';
 import { HotseatError } from '#errors';
 import { SHELL, ShellFeature, ShellOption, ShellRegister } from '#registers';
+import { hostTime } from '../host-time.js';
 import { pollUntil } from '../time-limit.js';
 import { type TimeSample, watchClockRate } from './clock-rate.js';
 import { shellSlot } from './shell-slot.js';
-import { checkDeadline, closed, hostTime, slotNamed } from './slot-rules.js';
+import { checkDeadline, closed, slotNamed } from './slot-rules.js';
 
 /** Twelve days, well inside the signed difference that the shell compares. */
 const LONGEST_GRANT_MS = 2 ** 30;

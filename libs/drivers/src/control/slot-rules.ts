@@ -4,9 +4,6 @@ import { HotseatError } from '#errors';
 
 const MAX_WORD = 0xffffffff;
 
-/** In milliseconds, on the clock that deadlines are given in. */
-export const hostTime = (): number => Number(process.hrtime.bigint()) / 1e6;
-
 export function checkWhole(what: string, value: number, most = Number.MAX_SAFE_INTEGER): void {
   if (Number.isInteger(value) && value >= 0 && value <= most) return;
   throw new HotseatError(

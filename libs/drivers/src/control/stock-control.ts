@@ -1,7 +1,8 @@
 import type { RegisterBus, ShellControl } from '#board';
 import { HotseatError, messageOf } from '#errors';
+import { hostTime } from '../host-time.js';
 import { PS_CLOCKS, PsClocks } from './ps-clocks.js';
-import { checkDeadline, checkWhole, closed, hostTime, slotNamed } from './slot-rules.js';
+import { checkDeadline, checkWhole, closed, slotNamed } from './slot-rules.js';
 import { StockSlot, type StockSlotParts } from './stock-slot.js';
 
 /** `setTimeout` takes anything longer as 1. */
