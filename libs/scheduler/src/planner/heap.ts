@@ -4,7 +4,7 @@ export type Order<T> = (a: T, b: T) => number;
 export class Heap<T> {
   constructor(
     private readonly order: Order<T>,
-    private readonly items: T[],
+    private readonly items: T[] = [],
   ) {
     for (let at = (items.length >> 1) - 1; at >= 0; at--) this.sink(at);
   }
@@ -13,11 +13,27 @@ export class Heap<T> {
     return this.items.at(0);
   }
 
-  pop(): void {
-    const last = this.items.pop();
-    if (last === undefined || this.items.length === 0) return;
-    this.items[0] = last;
+  get size(): number {
+    return this.items.length;
+  }
+
+  push(item: T): void {
+    const { items, order } = this;
+    let at = items.length;
+    while (at > 0 && order(item, items[(at - 1) >> 1]) < 0) {
+      items[at] = items[(at - 1) >> 1];
+      at = (at - 1) >> 1;
+    }
+    items[at] = item;
+  }
+
+  pop(): T | undefined {
+    const { top, items } = this;
+    const last = items.pop();
+    if (last === undefined || items.length === 0) return top;
+    items[0] = last;
     this.sink(0);
+    return top;
   }
 
   /** Restores the order after the top item's key has changed. */

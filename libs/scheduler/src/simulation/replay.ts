@@ -1,7 +1,7 @@
 import { HotseatError } from '#errors';
 import type { Action, EvictionCause, Fleet, OnPreempt, Plan } from '../fleet.js';
 import { plan } from '../plan.js';
-import { Heap } from './heap.js';
+import { Heap } from '../planner/heap.js';
 import { type Job, jobsOf, type Slot, slotsOf } from './records.js';
 import { type Scenario, TICK_MS, toMs, type TraceJob } from './scenario.js';
 import { Tenant } from './tenant.js';
@@ -97,7 +97,7 @@ export class Replay {
   }
 
   private nextEventAt(): number {
-    for (let next; (next = this.events.peek()); this.events.pop()) {
+    for (let next; (next = this.events.top); this.events.pop()) {
       if (next.epoch === next.slot.epoch) return next.at;
     }
     return Infinity;

@@ -1,5 +1,5 @@
 import type { TenantView } from '../fleet.js';
-import { Heap } from './heap.js';
+import { Heap } from '../planner/heap.js';
 import type { Job } from './records.js';
 import type { Scenario } from './scenario.js';
 
