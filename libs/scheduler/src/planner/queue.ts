@@ -14,6 +14,10 @@ const bySubmission: Order<JobView> = (a, b) => b.priority - a.priority || ascend
 const byLongestWait: Order<JobView> = (a, b) =>
   b.priority - a.priority || a.since - b.since || ascending(a.id, b.id);
 
+/** Of one tenant's jobs. With time slices, a job that has had its turn goes to the back. */
+export const queueOrder = (timeSliced: boolean): Order<JobView> =>
+  timeSliced ? byLongestWait : bySubmission;
+
 /**
  * One tenant's jobs that have the same choice of slots. If the first gets none then nor would the
  * rest, so a long backlog is neither sorted nor tried job by job.
@@ -76,8 +80,7 @@ const byEntitlement = (a: Turn, b: Turn): number =>
 
 /** Offers the jobs that want a slot to `place` in turn. Each slot given changes who is next. */
 export function serveQueue(pass: Pass, place: (claim: Claim) => boolean): void {
-  // With time slices, a job that has had its turn goes to the back.
-  const order = pass.fleet.policy.timeSliceMs === null ? bySubmission : byLongestWait;
+  const order = queueOrder(pass.fleet.policy.timeSliceMs !== null);
   const turns: Turn[] = [];
   const formed = formLines(pass, order);
   pass.accounts.discountUsage();

@@ -1,19 +1,12 @@
 import type { TenantView } from '../fleet.js';
 import { Heap } from '../planner/heap.js';
+import { queueOrder } from '../planner/queue.js';
 import type { Job } from './records.js';
 import type { Scenario } from './scenario.js';
 
 /** The service's default. */
 const USAGE_HALF_LIFE_SECONDS = 86_400;
 const USAGE_MEAN_LIFE_SECONDS = USAGE_HALF_LIFE_SECONDS / Math.LN2;
-
-/** The order in which the planner serves one tenant's jobs. */
-const orderUnder =
-  ({ timeSliceSeconds }: Scenario) =>
-  (a: Job, b: Job): number =>
-    b.priority - a.priority ||
-    (timeSliceSeconds === null ? 0 : a.since - b.since) ||
-    (a.id < b.id ? -1 : 1);
 
 /** A tenant of equal weight and no quota, with its queue of jobs that have no slot in sight. */
 export class Tenant implements TenantView {
@@ -36,7 +29,7 @@ export class Tenant implements TenantView {
     scenario: Scenario,
   ) {
     this.maxNeverSlots = scenario.slots;
-    this.order = orderUnder(scenario);
+    this.order = queueOrder(scenario.timeSliceSeconds !== null);
     this.rest = new Heap(this.order);
   }
 
