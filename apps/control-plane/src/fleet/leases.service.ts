@@ -15,7 +15,7 @@ import { agrees, reasonOf, reconcileStatus, type SlotOutline } from './reconcile
 
 const REPORTS_PER_LEASE = 5;
 /** For clocks that run at different rates, and the time that an agent takes to stop its own. */
-const LEASE_MARGIN = 1.1;
+const EXPIRY_MARGIN = 1.1;
 
 const RENEW = `
   UPDATE boards SET "lastSeenAt" = now()
@@ -128,7 +128,7 @@ export class LeasesService implements OnModuleInit {
     const now = performance.now();
     const unbroken = now - this.listening.last < this.leaseMs / 2;
     this.listening = { since: unbroken ? this.listening.since : now, last: now };
-    const graceMs = this.leaseMs * LEASE_MARGIN;
+    const graceMs = this.leaseMs * EXPIRY_MARGIN;
     if (this.leadership.term === undefined || now - this.listening.since < graceMs) return;
     for (const { name } of await this.database.query<{ name: string }>(EXPIRE, [graceMs])) {
       this.log.warn({ board: name }, 'a board has lost its lease');

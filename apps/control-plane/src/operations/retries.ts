@@ -15,7 +15,8 @@ const LEASES_OF_PATIENCE: Partial<Record<SlotRecord['state'], number>> = {
   saving: 4,
   checkpointing: 4,
 };
-const LEASE_MARGIN = 1.25;
+/** Above the margin at which a lease expires, so that a silent board is found to be so first. */
+const PATIENCE_MARGIN = 1.25;
 const FAILURES_TO_QUARANTINE = 3;
 /** A build that no slot can load must not put the whole fleet in quarantine. */
 const MAX_FAILED_STARTS = 5;
@@ -44,7 +45,7 @@ export function isHopeless(
   if (slot.state !== 'clearing' && !wentUnanswered(error) && !awaitsPort)
     return isJobsFault(error) || failures >= TRIES;
   // A clear raises the slot's fence. A lease later its agent has either heard of that, or stopped.
-  const patience = leaseMs * LEASE_MARGIN * (LEASES_OF_PATIENCE[slot.state] ?? 1);
+  const patience = leaseMs * PATIENCE_MARGIN * (LEASES_OF_PATIENCE[slot.state] ?? 1);
   // Time in which the control plane was down, and tried nothing, does not count.
   let tried = 0;
   for (let failure = 1; failure < failures && tried <= patience; failure++)
