@@ -117,6 +117,18 @@ describeWith(['redis-server'], 'a fleet of two boards', () => {
     expect(await leader()).toEqual(after);
     next.balanced = true;
   });
+
+  test('closes its connections to a board that is removed', async () => {
+    const board = boardOf(await expectRight(rig, await submit(client, 0.05)));
+    await rig.allFree();
+    await board.process.kill('SIGTERM');
+    await until('the board to be offline', async () =>
+      (await rig.admin.boards.list()).some(({ name, online }) => name === board.name && !online),
+    );
+    expect(board.orders.inUse).toBe(true);
+    await rig.admin.boards.remove(board.name);
+    await until('its connections to close', () => !board.orders.inUse);
+  });
 });
 
 describeWith(['redis-server'], 'what a board is running', () => {

@@ -42,6 +42,10 @@ export class Link {
     return `${LOOPBACK}:${this.port}`;
   }
 
+  get inUse(): boolean {
+    return this.connections.size > 0;
+  }
+
   impair(condition: Condition): void {
     this.condition = condition;
   }

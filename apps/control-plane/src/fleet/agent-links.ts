@@ -1,9 +1,10 @@
-import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import { Injectable, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
 import { hasCode, HotseatError } from '#errors';
 import { AgentServiceDefinition, connect, type ServiceClient } from '#protocol';
 import { Database } from '../database/database.js';
 import { lookupBy } from '../database/lookup.js';
 import type { SlotRecord } from '../ledger/records.js';
+import { Loops } from '../runtime/loops.js';
 import { Settings } from '../runtime/settings.js';
 
 export type AgentClient = ServiceClient<typeof AgentServiceDefinition>;
@@ -21,7 +22,7 @@ interface Link {
 
 /** One connection to each board's agent. */
 @Injectable()
-export class AgentLinks implements OnApplicationShutdown {
+export class AgentLinks implements OnModuleInit, OnApplicationShutdown {
   private readonly links = new Map<string, Link>();
   private readonly boardNamed = lookupBy('name', (name) =>
     this.database.prisma.board.findMany({ where: { name } }),
@@ -30,7 +31,14 @@ export class AgentLinks implements OnApplicationShutdown {
   constructor(
     private readonly database: Database,
     private readonly settings: Settings,
+    private readonly loops: Loops,
   ) {}
+
+  /** Every replica has links, and only one hears the request to remove a board. So each looks. */
+  onModuleInit(): void {
+    const leaseMs = this.settings.values.HOTSEAT_LEASE_SECONDS * 1000;
+    this.loops.start('closing links to removed boards', leaseMs, () => this.closeRemoved());
+  }
 
   /** Reaches only the run of the agent that `slot` describes: a later one holds other jobs. */
   async to({ boardName, instanceId }: SlotRecord): Promise<AgentClient> {
@@ -61,5 +69,16 @@ export class AgentLinks implements OnApplicationShutdown {
 
   onApplicationShutdown(): void {
     for (const { client } of this.links.values()) client.close();
+  }
+
+  private async closeRemoved(): Promise<void> {
+    await Promise.all(
+      [...this.links].map(async ([name, link]) => {
+        // A board of that name may have registered, and been given a new link, in the meantime.
+        if ((await this.boardNamed(name)) || this.links.get(name) !== link) return;
+        this.links.delete(name);
+        link.client.close();
+      }),
+    );
   }
 }
