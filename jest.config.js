@@ -1,4 +1,5 @@
 import { readdirSync } from 'node:fs';
+import { laneSettings } from './test/support/lanes.mjs';
 
 export default {
   roots: ['apps', 'chaos', 'libs', 'test'],
@@ -20,4 +21,7 @@ export default {
   testTimeout: 120_000,
   maxWorkers: 2,
   workerIdleMemoryLimit: '1500MB',
+  testSequencer: './test/support/slowest-first.mjs',
+  testEnvironment: './test/support/environment.mjs',
+  ...laneSettings(process.env.HOTSEAT_TEST_LANE),
 };
