@@ -99,10 +99,6 @@ async function remove(name: string): Promise<void> {
 
 export function register(program: Command): void {
   program
-    .option('--context <name>', 'use this saved context, not the current one')
-    .on('option:context', (name: string) => (process.env.HOTSEAT_CONTEXT = name));
-
-  program
     .command('login')
     .description('check a token, and save it with its address as the current context')
     .argument('[url]', `HOST:PORT (default: HOTSEAT_URL, the context's own, or ${DEFAULT_URL})`)
