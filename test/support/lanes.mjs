@@ -3,8 +3,9 @@
 /** Files that only compute: no server, lease or deadline. Any other file is timed. */
 const UNTIMED = [
   'libs/(bitstream|codecs|context|design|netlist|scheduler|trace)/',
-  'test/(bitstream|build|instrument|state)-cli\\.',
-  'test/(instrumented-designs|reveal|scan|shadow|simulate|unhelpful-blocks|verify)\\.',
+  'libs/(board|emulator)/src/(ultrascale|virtex2|orca)',
+  'test/(bitstream|build|instrument|orca|state|virtex2)-cli\\.',
+  'test/(families|instrumented-designs|reveal|scan|shadow|simulate|unhelpful-blocks|verify)\\.',
 ].join('|');
 
 const LANES = {
