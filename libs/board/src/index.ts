@@ -14,5 +14,4 @@ export { judgeSilicon } from './judge-silicon.js';
 export { probePort } from './configurator.js';
 export { type Selftest, selftestBoard } from './selftest/selftest.js';
 export { trafficOf } from './holdings/index.js';
-export { trafficOf } from './holdings.js';
 export { Virtex2Switcher } from './virtex2/switcher.js';
