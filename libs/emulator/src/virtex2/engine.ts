@@ -115,10 +115,14 @@ export class Virtex2Engine implements PacketSink {
       case Register.CTL:
         this.control = (this.control & ~this.mask) | (word & this.mask);
         return;
-      case Register.FAR:
-        return this.path.seek(word);
-      case Register.CMD:
-        return this.obey(word);
+      case Register.FAR: {
+        this.path.seek(word);
+        return;
+      }
+      case Register.CMD: {
+        this.obey(word);
+        return;
+      }
       case Register.FLR:
         this.path.lengthRegister = word;
         return;
