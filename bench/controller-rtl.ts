@@ -39,7 +39,9 @@ export function streamOf(bytes: number, seed = 1): Uint32Array {
       .desync()
       .finish();
   };
-  return build(bytes / 4 - build(0).length);
+  // Measured around a payload of about this size, since a long one takes a second header word.
+  const framing = build(bytes / 4).length - bytes / 4;
+  return build(bytes / 4 - framing);
 }
 
 function compile(program: string, memoryFile: string): void {

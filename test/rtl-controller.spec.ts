@@ -50,6 +50,7 @@ describeWith(['iverilog'], "the reconfiguration controller's Verilog, under its 
 
   test.each([21, 250])('227,336 bytes keep ICAP busy, with a latency of %d', async (latency) => {
     const stream = streamOf(THESIS_STREAM_BYTES);
+    expect(stream.byteLength).toBe(227_336);
     await port.install(writePack([streams[2], stream]));
     await set({ latency });
     await port.load(1);
