@@ -4,6 +4,7 @@ import { Command, Ctl0, Ctl1, PAD_FRAME, Register, Status } from '#bitstream/dev
 import { REGISTERS_OUTSIDE_CRC, withoutRevision, type Device } from '#bitstream/devices';
 import type { EmulatorSwitches } from '../switches.js';
 import type { Chip } from './chip.js';
+import { FrameBuffer } from './frame-buffer.js';
 import { FrameCursor } from './frame-cursor.js';
 import { PacketParser } from './packet-parser.js';
 import { portFault } from './port-fault.js';
@@ -36,6 +37,7 @@ export class ConfigEngine {
   });
   private readonly registers = new Uint32Array(REGISTER_COUNT);
   private readonly cursor: FrameCursor;
+  private readonly buffer: FrameBuffer;
   private crc = 0;
   /** The error bits of STAT. */
   private errors = 0;
@@ -47,11 +49,6 @@ export class ConfigEngine {
   private armed?: 'shutdown' | 'start';
   private pending?: PendingRead;
 
-  /** FDRI fills one frame while the one before it waits in `buffered`. */
-  private filling: Uint32Array;
-  private filled = 0;
-  private buffered?: Uint32Array;
-
   constructor(
     private readonly device: Device,
     private readonly chip: Chip,
@@ -60,7 +57,10 @@ export class ConfigEngine {
   ) {
     if (die + 1 < device.dies.length) this.next = new ConfigEngine(device, chip, switches, die + 1);
     this.cursor = new FrameCursor(device, die);
-    this.filling = new Uint32Array(device.family.frameWords);
+    this.buffer = new FrameBuffer(device.family.frameWords, (frame) => {
+      this.commit(frame);
+      this.cursor.advance();
+    });
     // As the shell's full bitstream leaves it.
     this.registers[Register.CTL0] = Ctl0.GLUTMASK_B;
   }
@@ -194,7 +194,8 @@ export class ConfigEngine {
 
     switch (register) {
       case Register.FDRI:
-        this.fill(word);
+        if (this.buffer.betweenFrames) this.expectCommand('WCFG', 'FDRI was written');
+        this.buffer.push(word);
         return;
       case Register.CMD:
         this.execute(word);
@@ -239,7 +240,7 @@ export class ConfigEngine {
     switch (command) {
       case Command.WCFG:
       case Command.RCFG:
-        this.emptyBuffer();
+        this.buffer.empty();
         return;
       case Command.RCRC:
         this.crc = 0;
@@ -291,7 +292,7 @@ export class ConfigEngine {
 
   private endStream(): void {
     this.parser.desync();
-    this.emptyBuffer();
+    this.buffer.empty();
     this.registers[Register.CMD] = Command.NULL;
     this.identified = false;
     this.armed = undefined;
@@ -299,29 +300,11 @@ export class ConfigEngine {
     this.chip.masks.endStream();
   }
 
-  private emptyBuffer(): void {
-    this.buffered = undefined;
-    this.filled = 0;
-  }
-
-  private fill(word: number): void {
-    if (this.filled === 0) this.expectCommand('WCFG', 'FDRI was written');
-    const frame = this.filling;
-    frame[this.filled++] = word;
-    if (this.filled < frame.length) return;
-    if (this.buffered) {
-      this.commit(this.buffered);
-      this.cursor.advance();
-    }
-    this.filling = this.buffered ?? new Uint32Array(frame.length);
-    this.buffered = frame;
-    this.filled = 0;
-  }
-
   private copyBuffer(): void {
     this.expectCommand('MFW', 'MFWR was written');
-    if (!this.buffered) throw portFault('MFWR has no frame to copy', 'Write one to FDRI first');
-    this.commit(this.buffered);
+    const { waiting } = this.buffer;
+    if (!waiting) throw portFault('MFWR has no frame to copy', 'Write one to FDRI first');
+    this.commit(waiting);
   }
 
   private commit(frame: Uint32Array): void {

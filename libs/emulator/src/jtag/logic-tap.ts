@@ -36,11 +36,10 @@ export class LogicTap implements TapMember {
   readonly idcodeInstruction: number;
   /** Of each die. */
   private readonly dies: readonly { logic: ConfigLogic; input: ConfigInput }[];
-  private readonly chainControl: ShiftRegister = Object.assign(
-    new ShiftRegister(32, () => this.asked),
-    {
-      update: () => (this.asked = this.chainControl.value),
-    },
+  private readonly chainControl = new ShiftRegister(
+    32,
+    () => this.asked,
+    (value) => (this.asked = value),
   );
   private chained: number;
   private asked: number;

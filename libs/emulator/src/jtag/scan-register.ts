@@ -15,10 +15,15 @@ export class ShiftRegister implements ScanRegister {
   constructor(
     private readonly length: number,
     private readonly captured: () => number = () => 0,
+    private readonly updated?: (value: number) => void,
   ) {}
 
   capture(): void {
     this.value = this.captured();
+  }
+
+  update(): void {
+    this.updated?.(this.value);
   }
 
   peek(): number {
