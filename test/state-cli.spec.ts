@@ -4,21 +4,25 @@ import {
   decodeStream,
   emitPartial,
   findDevice,
+  frameDigest,
   PAD_FRAME,
+  readBit,
   readBitstream,
+  withEcc,
   writeBitstream,
 } from '#bitstream';
 import { hotseat, scratchFolder } from './support/cli.js';
 import { corpusFile, corpusPath, describeWith } from './support/prerequisites.js';
+import { placed, prioFile, setBits, zcu104 } from './support/ultrascale.js';
 
 const FRAME_BYTES = 404;
 const decode = (path) => decodeStream(readBitstream(readFileSync(path), path).words);
 
 /** The raw big-endian readback of a device that holds these frames and nothing else. */
-function readbackOf({ device, frames }) {
-  const bytes = Buffer.alloc((device.imageFrames + 1) * FRAME_BYTES);
+function readbackOf({ device, frames }, frameBytes = FRAME_BYTES, leadBytes = frameBytes) {
+  const bytes = Buffer.alloc(leadBytes + device.imageFrames * frameBytes);
   for (const [address, frame] of frames) {
-    const start = (device.indexOf(address) + 1) * FRAME_BYTES;
+    const start = leadBytes + device.indexOf(address) * frameBytes;
     frame.forEach((word, index) => bytes.writeUInt32BE(word, start + 4 * index));
   }
   return bytes;
@@ -103,6 +107,33 @@ describeWith(['corpus'], 'hotseat state', () => {
     const text = (some) => [...some].join();
     expect(text(restored.mask)).toBe(text(build.mask));
     expect(text(restored.blanking)).toBe(text(build.blanking));
+  });
+
+  test('on UltraScale+, skips the pipeline words, and carries a flip-flop and no static bit', async () => {
+    const path = corpusPath('prio/xczu7ev/pr_0_gpio.bit');
+    const build = decode(path);
+    const { shell } = zcu104();
+    const { stateMap } = placed([prioFile('pr_0_gpio')], shell);
+    const flipFlop = stateMap.cells.find(({ kind }) => kind === 'flip-flop');
+    const flipped = (...bits) => {
+      const frames = new Map(build.frames);
+      for (const bit of bits)
+        setBits(frames, [bit], readBit(frames.get(bit.address), bit.offset) ^ 1);
+      return frames;
+    };
+    const unused = { ...flipFlop, offset: 2975 };
+    // UG570: frames of 93 words, after one pad frame and 25 words.
+    const readback = readbackOf({ ...build, frames: flipped(flipFlop, unused) }, 4 * 93, 4 * 118);
+    writeFileSync(file('plus.data'), readback);
+    const saved = await state('extract', path, file('plus.data'), '--json', '-o', file('plus'));
+    expect(saved.json.notes).toEqual([]);
+    await state('apply', path, file('plus'), '-o', file('plus.bit'));
+
+    const restored = decode(file('plus.bit'));
+    expect(frameDigest(restored.frames)).toBe(
+      frameDigest(withEcc(build.device, flipped(flipFlop))),
+    );
+    expect(frameDigest(restored.mask)).toBe(frameDigest(build.mask));
   });
 
   test('takes a full bitstream with its .ll file', async () => {

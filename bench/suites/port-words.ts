@@ -17,6 +17,7 @@ const CASES: { shell: string; partial: string; load?: number; save?: number; res
     { shell: PRIO, partial: 'prio/xc7z020/pr_0_uart.bit', load: 0.5 },
     { shell: VIDEO, partial: 'video/invert_s4.bit', save: 0.1, restore: 0.05 },
     { shell: VIDEO, partial: 'video/mirror_s4.bit' },
+    { shell: 'xczu7ev', partial: 'prio/xczu7ev/pr_0_gpio.bit' },
   ];
 
 const microseconds = (seconds: number): string => Math.round(seconds * 1e6).toLocaleString('en-US');
