@@ -1,10 +1,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, statSync } from 'node:fs';
+import { chmodSync, existsSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
 import { installedPath } from '#installation';
-import { startLocalPostgres } from '#local-postgres';
+import { describeServer, startLocalPostgres } from '#local-postgres';
 import { scratchFolder } from './support/cli.js';
 import { sql } from './support/postgres.js';
+import { userEnv } from './support/project.js';
 
 const scratch = scratchFolder();
 const directory = scratch('data');
@@ -51,4 +53,61 @@ test('does not outlive a parent that is killed, and starts again afterwards', as
   } finally {
     await again.stop();
   }
+});
+
+const { PATH } = process.env;
+const inUse = await describeServer();
+process.env.PATH = userEnv.PATH;
+const withoutOwn = await describeServer();
+process.env.PATH = PATH;
+
+describe("the machine's own server", () => {
+  // Not the scratch folder, which the server's user cannot enter.
+  const shelf = mkdtempSync('/tmp/hotseat-servers-');
+  chmodSync(shelf, 0o755);
+  afterAll(() => rmSync(shelf, { recursive: true }));
+  afterEach(() => void (process.env.PATH = PATH));
+
+  function folderOf(script, programs = ['postgres', 'initdb']) {
+    const folder = mkdtempSync(path.join(shelf, 'bin-'));
+    chmodSync(folder, 0o755);
+    for (const name of programs) {
+      writeFileSync(path.join(folder, name), `#!/bin/sh\n${script}\n`, { mode: 0o755 });
+    }
+    return folder;
+  }
+  const saying = (version) => `echo 'postgres (PostgreSQL) ${version}'`;
+
+  test('is the first on the PATH that is whole, runs and has major version 18', async () => {
+    const unfit = [
+      folderOf(saying('17.4')),
+      folderOf(saying('19.1')),
+      folderOf(saying('18.1'), ['postgres']),
+      folderOf('exit 127'),
+    ];
+    const fit = folderOf(saying('18.2'));
+    process.env.PATH = [...unfit, fit, folderOf(saying('18.3')), PATH].join(path.delimiter);
+    expect(await describeServer()).toBe(`postgres (PostgreSQL) 18.2, in ${fit}`);
+    process.env.PATH = [...unfit, PATH].join(path.delimiter);
+    expect(await describeServer()).toBe(inUse);
+  });
+
+  (inUse === withoutOwn ? test.skip : test).each([
+    ['made by the bundled one', [userEnv.PATH, PATH]],
+    ['that the bundled one then opens', [PATH, userEnv.PATH]],
+  ])('keeps data %s (needs Postgres 18 on the PATH)', async (name, paths) => {
+    let rows;
+    for (const searched of paths) {
+      process.env.PATH = searched;
+      const server = await startLocalPostgres({ directory: scratch(name), durable: false });
+      try {
+        await sql(server.url, 'CREATE TABLE IF NOT EXISTS starts (build text PRIMARY KEY)');
+        await sql(server.url, 'INSERT INTO starts VALUES (version())');
+        rows = await sql(server.url, 'SELECT build FROM starts');
+      } finally {
+        await server.stop();
+      }
+    }
+    expect(rows).toHaveLength(2);
+  });
 });

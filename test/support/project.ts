@@ -12,10 +12,18 @@ export const INSTALL_MS = 900_000;
 const INHERITED =
   /^(npm_(package|lifecycle|command|config_local_prefix)|INIT_CWD|(DATABASE|REDIS)_URL|HOTSEAT_)/;
 
+/** A folder that also holds Node or the shell, as /usr/bin may, cannot be done without. */
+function isPostgresFolder(folder) {
+  const holds = (program) => existsSync(path.join(folder, program));
+  return holds('postgres') && !holds('node') && !holds('sh');
+}
+
 export const userEnv = {
   ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !INHERITED.test(name))),
   PATH: process.env.PATH.split(path.delimiter)
     .filter((folder) => !folder.endsWith('node_modules/.bin'))
+    // A user may have nothing but npm, so the bundled server must be the one that is tried.
+    .filter((folder) => !isPostgresFolder(folder))
     .join(path.delimiter),
   HOTSEAT_BUILD_CACHE:
     process.env.HOTSEAT_BUILD_CACHE || installedPath('node_modules/.cache/hotseat/netlists'),

@@ -5,6 +5,7 @@ import * as fs from 'node:fs';
 import path from 'node:path';
 import { HotseatError } from '#errors';
 import { type Account, canReach } from './account.js';
+import { programEnvironment } from './installed.js';
 import { readIfPresent } from './pid-file.js';
 
 export const USER = 'hotseat';
@@ -95,7 +96,7 @@ export class Cluster {
       return spawn(path.join(this.programs, program), args, {
         ...this.account,
         cwd: path.parse(this.programs).root,
-        env: { PATH: process.env.PATH, LC_ALL: 'C', TZ: 'UTC' },
+        env: programEnvironment(),
         stdio: ['ignore', log, log, ...inherited],
         // Ctrl-C must not reach the database before its clients have finished with it.
         detached: true,

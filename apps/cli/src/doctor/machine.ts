@@ -25,8 +25,8 @@ async function yosys(): Promise<string> {
 }
 
 async function postgres(): Promise<string> {
-  const { embeddedVersion } = await import('#local-postgres');
-  return embeddedVersion();
+  const { describeServer } = await import('#local-postgres');
+  return describeServer();
 }
 
 async function settings(): Promise<string> {
