@@ -8,7 +8,7 @@ import { declaredSettings, faultsIn, LISTENERS, type Environment } from './setti
 const TRANSPORT = ['TLS_CA', 'TLS_CERT', 'TLS_KEY', 'ALLOW_PLAINTEXT'];
 /** Other commands and the tests read these, and they are often in the same shell. */
 const OF_OTHERS =
-  'URL TOKEN CONTEXT CONFIG DEBUG DEVICES TRACE_CLOCKS CORPUS REQUIRE_ALL KEEP_LOGS';
+  'URL TOKEN CONTEXT CONFIG DEBUG DEVICES TRACE_CLOCKS CORPUS REQUIRE_ALL KEEP_LOGS TEST_LANE';
 const MAX_TYPOS = 3;
 
 /** Names only, since a misspelt secret is still a secret. */
